@@ -1,0 +1,1 @@
+"""Exam timetabling: instances, their cost, and algorithms that search for timetables."""

@@ -1,0 +1,25 @@
+"""Fixtures for the whole suite. Tests of other people's data skip where it is absent."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    if not SHARED_DATA.is_dir():
+        pytest.skip("the third-party test data is not beside the checkout")
+    return SHARED_DATA
+
+
+def pytest_configure(config):
+    # Tests change folder, so a relative path would stop pointing at the data.
+    if folder := os.environ.get("EXAMLAB_DATA"):
+        os.environ["EXAMLAB_DATA"] = str(Path(folder).resolve())

@@ -1,0 +1,1 @@
+"""Experiments on exam timetabling algorithms: studies, statistics and reports."""

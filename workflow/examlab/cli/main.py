@@ -1,0 +1,48 @@
+"""The ``examlab`` command. It imports only the chosen command, so that it answers at once."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from examtt.errors import InputError
+from examtt.version import __version__
+
+COMMANDS = {
+    "info": "describe an instance",
+    "check": "score a timetable",
+    "solve": "search for a timetable",
+    "analyse": "run the calibration statistics on a table of results",
+    "plan": "show what a target has done and what it will cost",
+    "replay": "repeat a stored run and confirm its timetable",
+    "init": "start a project in a folder of its own",
+    "step": "run one step of the workflow (for its rules)",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 when done, 1 for clashes and 2 for bad input."""
+    argv = sys.argv[1:] if argv is None else argv
+    # Idle BLAS threads would spin at import, and be charged to the job's CPU time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    parser = argparse.ArgumentParser(
+        prog="examlab", description="Solve, check and study uncapacitated exam timetables."
+    )
+    parser.add_argument("--version", action="version", version=f"examlab {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
+        if name in argv[:1]:
+            module = importlib.import_module(f"examlab.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    arguments = parser.parse_args(argv)
+    try:
+        return arguments.run(arguments)
+    except InputError as error:
+        print(f"examlab: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("examlab: interrupted.", file=sys.stderr)
+        return 130

@@ -1,0 +1,88 @@
+"""The files of a finished study, which are all that statistics and reports ever read.
+
+``results/PRESET/STUDY/`` holds:
+
+- ``study.json``: a ``Manifest``.
+- ``runs.csv``: a row per run: ``LEADING_COLUMNS``, a column per factor, ``MEASURED_COLUMNS``.
+- ``traces.csv``: ``run, cpu_seconds, penalty``: the best clash-free penalty so far, thinned.
+- ``loads.csv``: ``instance, arm, slot, exams``: the mean number of exams in each slot.
+"""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+Level = bool | int | float | str
+
+LEADING_COLUMNS = ("run", "instance", "algorithm", "arm")
+MEASURED_COLUMNS = (
+    "replicate",
+    "seed",
+    "status",  # ok, clashes or failed
+    "clashes",  # this and the penalty are empty for a failed run
+    "penalty",
+    "cost",  # this and the RPD are empty unless the status is ok
+    "rpd",
+    "cpu_seconds",
+    "generations",
+    "moves",
+    "children",  # timetables made and improved after the initial population
+    "clash_free_children",
+    "initial_clashes",  # of the best of the initial population
+    "initial_penalty",
+    "cpu_model",
+    "version",
+    "command",  # this and the failure are filled for a failed external solver
+    "failure",
+)
+
+
+class InstanceFacts(BaseModel):
+    """An instance's sizes, and the penalty from which its RPD is measured."""
+
+    name: str
+    digest: str
+    exams: int
+    students: int
+    enrolments: int
+    slots: int
+    density: float
+    synthetic: bool
+    known_as: str | None  # the published instance with this content and these slots
+    reference_penalty: int | None  # None when none is known and no run was clash-free
+    reference_source: Literal["literature", "config", "study"]
+
+
+class ArmFacts(BaseModel):
+    """One side of a comparison. A calibration has one arm, whose parameters its factors vary."""
+
+    label: str
+    algorithm: str
+    external: bool
+    parameters: dict[str, Level | None]
+    settings_from: str | None  # the calibration that chose the parameters
+    seconds: float | None  # the budget is one of these two
+    generations: int | None
+    replicates: int
+    instances: list[str]
+
+
+class Manifest(BaseModel):
+    """What a study ran. Without factors it is a comparison of its arms."""
+
+    format: int = 1
+    preset: str
+    study: str
+    seed: int
+    factors: dict[str, list[Level]]  # runs.csv holds each level as str(level)
+    labels: dict[str, str]  # a readable name for each factor
+    arms: list[ArmFacts]
+    instances: list[InstanceFacts]
+    holdout_of: str | None  # the calibration whose choice this study tests
+    config: dict[str, Any]  # the study's entry in the config
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest":
+        """The manifest of the study in ``folder``."""
+        return cls.model_validate_json((folder / "study.json").read_bytes())
