@@ -1,0 +1,1 @@
+"""The search algorithms: plain Python over compiled kernels."""

@@ -1,0 +1,70 @@
+"""The parameters of the paper's algorithms. The defaults are the paper's calibrated values."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+Heuristic = Literal["sat-min", "sat-dist"]
+# HOOK for anneal: the level "vdls+anneal", and its effort in LocalSearchParameters.
+LocalSearch = Literal["none", "vdls", "vdls+hhls"]
+Percent = Annotated[int, Field(ge=0, le=100)]
+Count = Annotated[int, Field(ge=1, le=10**12)]
+
+MAX_POPULATION = 10_000
+
+
+class Parameters(BaseModel):
+    """An algorithm's settings. A field's title is its name in figures."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class LocalSearchParameters(Parameters):
+    """What the three algorithms of the paper share."""
+
+    local_search: LocalSearch = Field("vdls+hhls", title="Local search")
+    heuristic: Heuristic = Field("sat-min", title="Saturation heuristic")
+    hhls_iterations: Count = Field(25_000, title="HHLS iteration limit")
+    hhls_stall: Count = Field(5_000, title="HHLS non-improvement limit")
+
+
+class ParhgaParameters(LocalSearchParameters):
+    """The paper names no SAT share but "50% or more"; the default is the least of those."""
+
+    heuristic: Heuristic = Field("sat-dist", title="Saturation heuristic")
+    population: int = Field(20, ge=2, le=MAX_POPULATION, title="Population size")
+    heuristic_percent: Percent = Field(50, title="Heuristic initial solutions (%)")
+    sat_percent: Percent = Field(50, title="SAT share of crossover (%)")
+    initial_search: LocalSearch = Field("vdls", title="Local search of initial solutions")
+
+
+class PrihgaParameters(LocalSearchParameters):
+    """Unless it is set, the migration percentage follows the selection percentage."""
+
+    population: int = Field(100, ge=2, le=MAX_POPULATION, title="Population size")
+    selection_percent: Percent = Field(10, title="Selection and migration (%)")
+    migration_percent: Percent | None = Field(None, title="Migration (%)")
+    elite_probability: float = Field(0.6, ge=0, le=1, title="Elitist probability")
+    sat_percent: Percent = Field(0, title="SAT share of crossover (%)")
+    initial_search: LocalSearch = Field("vdls", title="Local search of initial solutions")
+    rewrite_keys: bool = Field(False, title="Keys rewritten after local search")
+
+    @property
+    def selected(self) -> int:
+        """The paper's n_sel, rounded down but at least 1."""
+        return max(1, self.population * self.selection_percent // 100)
+
+    @property
+    def migrants(self) -> int:
+        """The paper's n_mig, rounded down."""
+        percent = self.migration_percent
+        return self.population * (self.selection_percent if percent is None else percent) // 100
+
+    @model_validator(mode="after")
+    def _leaves_room_for_children(self) -> Self:
+        if self.selected + self.migrants >= self.population:
+            raise ValueError(
+                f"{self.selected} selected and {self.migrants} migrants leave no room for "
+                f"children in a population of {self.population}"
+            )
+        return self

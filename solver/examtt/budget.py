@@ -1,0 +1,107 @@
+"""How long a search may last, and the clock that holds it to that."""
+
+import math
+import time
+from dataclasses import dataclass, field
+
+from examtt.errors import InputError
+
+
+@dataclass(frozen=True)
+class Budget:
+    """CPU seconds of search, or a number of generations: one of the two."""
+
+    seconds: float | None = None
+    generations: int | None = None
+
+    def __post_init__(self) -> None:
+        if (self.seconds is None) == (self.generations is None):
+            raise InputError("A budget is either seconds or generations: give one of the two.")
+        if self.seconds is not None and not 0 < self.seconds < math.inf:
+            raise InputError(f"The budget must be a positive number of seconds, not {self.seconds}.")
+        if self.generations is not None and self.generations < 1:
+            raise InputError(f"The budget must be at least 1 generation, not {self.generations}.")
+
+    def __str__(self) -> str:
+        if self.seconds is not None:
+            return f"{self.seconds:g} s"
+        return f"{self.generations} generation{'s' * (self.generations != 1)}"
+
+
+@dataclass
+class Tape:
+    """The answers that a clock gave, which are all that time contributes to a search.
+
+    Questions are numbered as they are asked, so a search that gets the same answers to the same
+    questions is the same search.
+    """
+
+    asked: int = 0
+    over_at: int | None = None  # the first question answered with "the budget is spent"
+    stages: list[tuple[int, int]] = field(default_factory=list)  # (question, new stage)
+
+
+class Clock:
+    """Answers a search's questions about its budget from this thread's CPU time, and tapes them."""
+
+    def __init__(self, budget: Budget, spent: float = 0.0, tape: Tape | None = None) -> None:
+        self.budget = budget
+        self.tape = tape or Tape()
+        self._origin = time.thread_time() - spent
+        self._stopped = False
+
+    @property
+    def seconds(self) -> float:
+        """CPU seconds spent so far."""
+        return time.thread_time() - self._origin
+
+    def stop(self) -> None:
+        """Treat the budget as spent from now on."""
+        self._stopped = True
+
+    def share(self, generations: int) -> float:
+        """The share of the budget that is spent, with so many generations finished."""
+        if self.budget.seconds is not None:
+            return self.seconds / self.budget.seconds
+        return generations / (self.budget.generations or 1)
+
+    def is_over(self, generations: int) -> bool:
+        """Whether the budget is spent. Once it is, it stays so."""
+        self.tape.asked += 1
+        if self.tape.over_at is None and self._is_over(generations):
+            self.tape.over_at = self.tape.asked
+        return self.tape.over_at is not None
+
+    def stage(self, stages: int, generations: int) -> int:
+        """In which of so many equal parts of the budget the search is, from 0."""
+        self.tape.asked += 1
+        stage = self._stage(stages, generations)
+        if self.budget.seconds is not None and stage != self._last_stage():
+            self.tape.stages.append((self.tape.asked, stage))
+        return stage
+
+    def _is_over(self, generations: int) -> bool:
+        return self._stopped or self.share(generations) >= 1
+
+    def _stage(self, stages: int, generations: int) -> int:
+        return min(int(self.share(generations) * stages), stages - 1)
+
+    def _last_stage(self) -> int:
+        return self.tape.stages[-1][1] if self.tape.stages else 0
+
+
+class ReplayClock(Clock):
+    """Gives the answers on an earlier run's tape, whatever the time."""
+
+    def __init__(self, budget: Budget, original: Tape) -> None:
+        super().__init__(budget)
+        self._over_at = original.over_at or math.inf
+        self._changes = dict(original.stages)
+
+    def _is_over(self, generations: int) -> bool:
+        return self.tape.asked >= self._over_at
+
+    def _stage(self, stages: int, generations: int) -> int:
+        if self.budget.seconds is None:
+            return super()._stage(stages, generations)
+        return self._changes.get(self.tape.asked, self._last_stage())

@@ -1,0 +1,1 @@
+"""Compiled code: everything that is done per exam or per move."""

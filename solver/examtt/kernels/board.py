@@ -1,0 +1,133 @@
+"""A timetable under local search, with the tables from which moves are priced.
+
+A *price* is the change of ``clashes * graph.clash_weight + penalty``, the paper's cost function.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from examtt.instance import Timetable
+from examtt.kernels.bits import bit
+from examtt.kernels.graph import Graph
+from examtt.kernels.jit import inline, kernel, subroutine
+
+PAD = 6
+"""Empty slots at both ends of the tables, so that pricing needs no bounds checks."""
+
+
+class Board(NamedTuple):
+    """In ``shared`` and ``between``, slot ``t`` has index ``t + PAD``."""
+
+    slot_of: NDArray[np.uint32]
+    shared: NDArray[np.int32]  # by exam and slot: the students it shares with the exams there
+    between: NDArray[np.int32]  # the same by slot and slot
+    free_slots: NDArray[np.int32]  # by exam: in how many slots it would have no clash
+    members: NDArray[np.uint64]  # by slot: its exams, as a bit set
+    adjacent: NDArray[np.uint64]  # by exam: its neighbours, as a bit set
+    chain: NDArray[np.uint32]  # the last Kempe chain
+    outside: NDArray[np.uint64]  # the exams of its two slots that are not in it
+
+
+def new_board(graph: Graph) -> Board:
+    """An empty board; ``load`` puts a timetable on it."""
+    # Chains are grown four words at a time.
+    exams, width, words = graph.exams, graph.slots + 2 * PAD, -(-graph.exams // 256) * 4
+    board = Board(
+        np.zeros(exams, np.uint32),
+        np.zeros((exams, width), np.int32),
+        np.zeros((width, width), np.int32),
+        np.zeros(exams, np.int32),
+        np.zeros((graph.slots, words), np.uint64),
+        np.zeros((exams, words), np.uint64),
+        np.zeros(exams, np.uint32),
+        np.zeros((2, words), np.uint64),
+    )
+    _mark_neighbours(graph, board.adjacent)
+    return board
+
+
+@kernel
+def _mark_neighbours(graph: Graph, adjacent: NDArray[np.uint64]) -> None:
+    for exam in range(graph.exams):
+        for edge in range(graph.start[exam], graph.start[exam + 1]):
+            other = np.int64(graph.neighbour[edge])
+            adjacent[exam, other >> 6] |= bit(other)
+
+
+@kernel
+def load(graph: Graph, board: Board, timetable: Timetable) -> int:
+    """Put a timetable on the board, and return its cost."""
+    width = board.between.shape[0]
+    for row in range(width):
+        for column in range(width):
+            board.between[row, column] = 0
+    for slot in range(graph.slots):
+        for word in range(board.members.shape[1]):
+            board.members[slot, word] = 0
+    for exam in range(graph.exams):
+        board.slot_of[exam] = timetable[exam]
+        for column in range(width):
+            board.shared[exam, column] = 0
+    for exam in range(graph.exams):
+        slot = np.int64(board.slot_of[exam])
+        board.members[slot, exam >> 6] |= bit(exam)
+        for edge in range(graph.start[exam], graph.start[exam + 1]):
+            board.shared[graph.neighbour[edge], slot + PAD] += graph.weight[edge]
+    for exam in range(graph.exams):
+        row, free = np.int64(board.slot_of[exam]) + PAD, -2 * PAD
+        for column in range(width):
+            board.between[row, column] += board.shared[exam, column]
+            free += board.shared[exam, column] == 0
+        board.free_slots[exam] = free
+    twice = 0
+    for slot in range(graph.slots):
+        twice += np.int64(board.between[slot + PAD, slot + PAD]) * graph.clash_weight
+        twice += proximity(board.between, slot + PAD, slot)
+    return twice // 2
+
+
+@inline
+def spacing_penalty(distance: int) -> int:
+    """The penalty for a student with two exams this many slots apart, in either direction."""
+    return (32 >> min(abs(distance), 6)) & 31
+
+
+@inline
+def proximity(table: NDArray[np.int32], row: int, slot: int) -> int:
+    """The penalty that a row of ``shared`` or ``between`` would bring on in a slot."""
+    centre, total = np.int64(np.uint32(slot)) + PAD, 0
+    for distance in range(1, 6):
+        total = 2 * total + table[np.uint64(row), np.uint64(centre - distance)]
+        total += table[np.uint64(row), np.uint64(centre + distance)]
+    return total
+
+
+@inline
+def exam_cost(graph: Graph, board: Board, exam: int, slot: int) -> int:
+    """What an exam would cost in a slot, with every other exam where it is."""
+    clashes = np.int64(board.shared[np.uint64(exam), np.uint64(slot + PAD)])
+    return clashes * graph.clash_weight + proximity(board.shared, exam, slot)
+
+
+@subroutine
+def move(graph: Graph, board: Board, exam: int, slot: int) -> None:
+    """Move an exam to another slot."""
+    exam, new = np.int64(np.uint32(exam)), np.int64(np.uint32(slot))
+    old = np.int64(board.slot_of[exam])
+    board.slot_of[exam] = new
+    board.members[old, exam >> 6] ^= bit(exam)
+    board.members[new, exam >> 6] ^= bit(exam)
+    old, new = old + PAD, new + PAD
+    for edge in range(graph.start[exam], graph.start[exam + 1]):
+        other, weight = graph.neighbour[edge], graph.weight[edge]
+        left, found = board.shared[other, old] - weight, board.shared[other, new]
+        board.shared[other, old], board.shared[other, new] = left, found + weight
+        board.free_slots[other] += np.int32(left == 0) - np.int32(found == 0)
+    for slot in range(graph.slots):
+        students = board.shared[exam, slot + PAD]
+        board.between[old, slot + PAD] -= students
+        board.between[slot + PAD, old] -= students
+        board.between[new, slot + PAD] += students
+        board.between[slot + PAD, new] += students

@@ -1,0 +1,110 @@
+"""The low-level heuristics that move one exam or swap two: LLH1 and LLH2.
+
+Each ``llh`` function draws a move, makes it unless it raises the cost, and returns the change.
+"""
+
+import numpy as np
+
+from examtt.kernels.bits import ONE, lowest_bit
+from examtt.kernels.board import PAD, Board, exam_cost, move, proximity, spacing_penalty
+from examtt.kernels.graph import Graph
+from examtt.kernels.jit import inline
+from examtt.kernels.rng import Rng, below
+
+NONE = -1
+_DRAWS = 64  # blind draws of a movable exam, before the movable ones are counted
+
+
+@inline
+def llh1(graph: Graph, board: Board, rng: Rng) -> int:
+    """Move a random exam to a random slot where it has no clash."""
+    exam = below(rng, graph.exams)
+    choices = _choices(board, exam)
+    if choices == 0:
+        return 0
+    current, skip = np.int64(board.slot_of[exam]), below(rng, choices)
+    seen = slot = 0
+    for each in range(graph.slots):  # counts its way to the drawn slot without a branch
+        seen += (board.shared[exam, each + PAD] == 0) & (each != current)
+        slot += seen <= skip
+    price = exam_cost(graph, board, exam, slot) - exam_cost(graph, board, exam, current)
+    if price > 0:
+        return 0
+    move(graph, board, exam, slot)
+    return price
+
+
+@inline
+def llh2(graph: Graph, board: Board, rng: Rng) -> int:
+    """Swap a random movable exam with its best partner."""
+    exam = _movable_exam(graph, board, rng)
+    if exam == NONE:
+        return 0
+    partner, price = best_swap(graph, board, exam)
+    if partner == NONE or price > 0:
+        return 0
+    slot = np.int64(board.slot_of[exam])
+    move(graph, board, exam, np.int64(board.slot_of[partner]))
+    move(graph, board, partner, slot)
+    return price
+
+
+@inline
+def best_swap(graph: Graph, board: Board, exam: int) -> tuple[int, int]:
+    """The partner and price of the cheapest swap that leaves both exams without a clash."""
+    exam = np.int64(np.uint32(exam))
+    home = np.int64(board.slot_of[exam])
+    leaving = exam_cost(graph, board, exam, home)
+    partner, least = NONE, np.int64(2**62)
+
+    # Partners that share no student with the exam: each must fit the other's slot as it is.
+    for slot in range(graph.slots):
+        if board.shared[exam, slot + PAD] != 0 or slot == home:
+            continue
+        own_part = proximity(board.shared, exam, slot) - leaving
+        for word in range(board.members.shape[1]):
+            others = board.members[slot, word]
+            while others:
+                other = 64 * word + lowest_bit(others)
+                others &= others - ONE
+                if board.shared[np.uint64(other), home + PAD] == 0:
+                    price = own_part + proximity(board.shared, other, home)
+                    price -= exam_cost(graph, board, other, slot)
+                    if price < least:
+                        partner, least = other, price
+
+    # Neighbours: each must be the other's only obstacle. Their own distance does not change.
+    for edge in range(graph.start[exam], graph.start[exam + 1]):
+        other, weight = np.int64(graph.neighbour[edge]), graph.weight[edge]
+        slot = np.int64(board.slot_of[other])
+        fits = board.shared[exam, slot + PAD] == weight
+        if fits & (board.shared[other, home + PAD] == weight) & (slot != home):
+            price = proximity(board.shared, exam, slot) + proximity(board.shared, other, home)
+            price += 2 * np.int64(weight) * spacing_penalty(slot - home)
+            price -= leaving + exam_cost(graph, board, other, slot)
+            if price < least:
+                partner, least = other, price
+    return partner, least
+
+
+@inline
+def _choices(board: Board, exam: int) -> int:
+    """To how many other slots the exam could go without a clash."""
+    own = board.shared[exam, np.int64(board.slot_of[exam]) + PAD] == 0
+    return np.int64(board.free_slots[exam]) - own
+
+
+@inline
+def _movable_exam(graph: Graph, board: Board, rng: Rng) -> int:
+    """One of the exams that have a choice, each as likely as the next; or NONE."""
+    for _ in range(_DRAWS):
+        exam = below(rng, graph.exams)
+        if _choices(board, exam) > 0:
+            return exam
+    chosen, movable = NONE, 0
+    for exam in range(graph.exams):
+        if _choices(board, exam) > 0:
+            movable += 1
+            if below(rng, movable) == 0:
+                chosen = exam
+    return chosen

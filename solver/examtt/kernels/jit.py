@@ -1,0 +1,39 @@
+"""The decorators of compiled code.
+
+Kernels allocate nothing: their callers own all arrays. That lets them be compiled without
+reference counting, which would otherwise cost two atomic operations per array and call.
+
+Index arrays are unsigned, because numba checks a signed index for wrap-around. A value read from
+one is cast with ``np.int64`` before arithmetic; the compiler still knows that it is not negative.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+
+from examtt.kernels.cache import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk. List it in ``warm.py``."""
+    # numba reads the folder when it decorates, so other users of numba are not disturbed.
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def inline(function: Function) -> Function:
+    """Compile a function into each kernel that calls it."""
+    return numba.njit(forceinline=True, **_OPTIONS)(function)
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that kernels call, and that is too long or too rare to inline."""
+    return numba.njit(**_OPTIONS)(function)

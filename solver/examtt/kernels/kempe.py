@@ -1,0 +1,107 @@
+"""The Kempe chain move: LLH3."""
+
+import numpy as np
+
+from examtt.kernels.bits import ONE, bit, lowest_bit
+from examtt.kernels.board import PAD, Board, move, proximity, spacing_penalty
+from examtt.kernels.graph import Graph
+from examtt.kernels.jit import inline, subroutine
+from examtt.kernels.rng import Rng, below, other_than
+
+
+@inline
+def llh3(graph: Graph, board: Board, rng: Rng) -> int:
+    """Exchange the chain of a random exam and a random slot, unless that raises the cost."""
+    exam = below(rng, graph.exams)
+    home = np.int64(board.slot_of[exam])
+    away = other_than(rng, graph.slots, home)
+    length = grow_chain(board, exam, away)
+    price = price_chain(graph, board, length, home, away)
+    if price > 0:
+        return 0
+    exchange_chain(graph, board, length, home, away)
+    return price
+
+
+@inline
+def grow_chain(board: Board, exam: int, away: int) -> int:
+    """Collect in ``board.chain`` the exams that must change sides with ``exam``; their number."""
+    home, words = board.slot_of[exam], board.members.shape[1]
+    for word in range(words):
+        board.outside[0, word] = board.members[home, word]
+        board.outside[1, word] = board.members[away, word]
+    board.outside[0, exam >> 6] ^= bit(exam)
+    board.chain[0] = exam
+    if board.shared[exam, away + PAD] == 0:
+        return 1
+    done, length, side = 0, 1, 1
+    while done < length:  # one level of a breadth-first search, which lies in one slot
+        level_end = length
+        for block in range(words >> 2):
+            word = 4 * block
+            a = b = c = d = np.uint64(0)
+            for link in range(np.uint64(done), np.uint64(level_end)):
+                row = board.chain[link]
+                a |= board.adjacent[row, word]
+                b |= board.adjacent[row, word + 1]
+                c |= board.adjacent[row, word + 2]
+                d |= board.adjacent[row, word + 3]
+            length = _append(board, length, side, word, a)
+            length = _append(board, length, side, word + 1, b)
+            length = _append(board, length, side, word + 2, c)
+            length = _append(board, length, side, word + 3, d)
+        done, side = level_end, side ^ 1
+    return length
+
+
+@inline
+def _append(board: Board, length: int, side: int, word: int, reached: np.uint64) -> int:
+    """Add the newly reached exams of one word to the chain, and return its new length."""
+    found = reached & board.outside[np.uint64(side), word]
+    board.outside[np.uint64(side), word] ^= found
+    while found:
+        board.chain[np.uint64(length)] = 64 * word + lowest_bit(found)
+        found &= found - ONE
+        length += 1
+    return length
+
+
+@inline
+def price_chain(graph: Graph, board: Board, length: int, home: int, away: int) -> int:
+    """The price of exchanging the chain that was grown last."""
+    price, spacing = 0, spacing_penalty(home - away)
+    for link in range(length):
+        exam = np.int64(board.chain[link])
+        # Exams of the chain keep their distance, which the two proximities do not know.
+        inside = np.int64(board.shared[exam, away + PAD]) - board.shared[exam, home + PAD]
+        change = proximity(board.shared, exam, away) - proximity(board.shared, exam, home)
+        change += inside * spacing
+        price += change if board.slot_of[exam] == home else -change
+    if board.between[home + PAD, home + PAD] or board.between[away + PAD, away + PAD]:
+        price += _clashes_parted(graph, board, length, home) * (spacing - graph.clash_weight)
+    return price
+
+
+@subroutine
+def _clashes_parted(graph: Graph, board: Board, length: int, home: int) -> int:
+    """The clashes between an exam of the chain and one that stays behind."""
+    parted = 0
+    for link in range(length):
+        exam = np.int64(board.chain[link])
+        slot = np.int64(board.slot_of[exam])
+        if board.shared[exam, slot + PAD] == 0:
+            continue
+        side = 0 if slot == home else 1
+        for edge in range(graph.start[exam], graph.start[exam + 1]):
+            other = np.int64(graph.neighbour[edge])
+            if board.outside[side, other >> 6] & bit(other):
+                parted += np.int64(graph.weight[edge])
+    return parted
+
+
+@inline
+def exchange_chain(graph: Graph, board: Board, length: int, home: int, away: int) -> None:
+    """Send each exam of the chain to the other of its two slots."""
+    for link in range(length):
+        exam = np.int64(board.chain[link])
+        move(graph, board, exam, home + away - np.int64(board.slot_of[exam]))

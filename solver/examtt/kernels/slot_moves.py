@@ -1,0 +1,95 @@
+"""The low-level heuristics that move whole slots: LLH4 and LLH5. Pricing visits no exam."""
+
+import numpy as np
+
+from examtt.kernels.board import PAD, Board, proximity, spacing_penalty
+from examtt.kernels.graph import Graph
+from examtt.kernels.jit import inline, subroutine
+from examtt.kernels.rng import Rng, below, other_than
+
+
+@inline
+def llh4(graph: Graph, board: Board, rng: Rng) -> int:
+    """Take a random slot out and insert it elsewhere, unless that raises the cost."""
+    source = below(rng, graph.slots)
+    target = other_than(rng, graph.slots, source)
+    price = price_insertion(board, source, target)
+    if price > 0:
+        return 0
+    insert_slot(graph, board, source, target)
+    return price
+
+
+@inline
+def llh5(graph: Graph, board: Board, rng: Rng) -> int:
+    """Swap the exams of two random slots, unless that raises the cost."""
+    first = below(rng, graph.slots)
+    second = other_than(rng, graph.slots, first)
+    price = price_slot_swap(board, first, second)
+    if price > 0:
+        return 0
+    swap_slots(graph, board, first, second)
+    return price
+
+
+@inline
+def price_insertion(board: Board, source: int, target: int) -> int:
+    """The price of moving slot ``source`` to ``target``, with the slots between shifted."""
+    return _cost_of_place(board, source, target) - _cost_of_place(board, source, source)
+
+
+@inline
+def _cost_of_place(board: Board, source: int, place: int) -> int:
+    """What it costs to insert slot ``source`` at ``place`` into the timetable without it."""
+    cost, row = 0, np.uint64(source + PAD)
+    for i in range(1, 6):
+        before = _without(source, place - i)
+        beside = np.int64(board.between[row, before])
+        beside += board.between[row, _without(source, place + i - 1)]
+        cost += beside * spacing_penalty(i)
+        for j in range(6 - i):  # the pairs of slots that the insertion pushes apart
+            relief = spacing_penalty(i + j) - spacing_penalty(i + j + 1)
+            cost -= relief * np.int64(board.between[before, _without(source, place + j)])
+    return cost
+
+
+@inline
+def _without(source: int, place: int) -> np.uint64:
+    """The index in ``between`` of the slot that is at ``place`` once ``source`` is taken out."""
+    return np.uint64(place + (place >= source) + PAD)
+
+
+@inline
+def price_slot_swap(board: Board, first: int, second: int) -> int:
+    """The price of swapping the exams of two slots."""
+    table, a, b = board.between, first + PAD, second + PAD
+    price = proximity(table, a, second) - proximity(table, a, first)
+    price += proximity(table, b, first) - proximity(table, b, second)
+    # The two slots keep their distance and their own clashes, which the proximities do not know.
+    inside = 2 * np.int64(table[a, b]) - table[a, a] - table[b, b]
+    return price + inside * spacing_penalty(first - second)
+
+
+@inline
+def insert_slot(graph: Graph, board: Board, source: int, target: int) -> None:
+    """Move slot ``source`` to ``target``, and shift the slots between."""
+    step = 1 if target > source else -1
+    for slot in range(source, target, step):
+        swap_slots(graph, board, slot, slot + step)
+
+
+@subroutine
+def swap_slots(graph: Graph, board: Board, first: int, second: int) -> None:
+    """Swap the exams of two slots."""
+    a, b = np.uint64(first + PAD), np.uint64(second + PAD)
+    shared, between, members = board.shared, board.between, board.members
+    for exam in range(graph.exams):
+        shared[exam, a], shared[exam, b] = shared[exam, b], shared[exam, a]
+        slot = np.int64(board.slot_of[exam])
+        board.slot_of[exam] = second if slot == first else first if slot == second else slot
+    for word in range(members.shape[1]):
+        members[first, word], members[second, word] = members[second, word], members[first, word]
+    for i in range(len(between)):
+        between[a, i], between[b, i] = between[b, i], between[a, i]
+    for i in range(len(between)):
+        between[i, a], between[i, b] = between[i, b], between[i, a]

@@ -1,0 +1,31 @@
+"""Vertex descent local search (the paper's Algorithm 2)."""
+
+import numpy as np
+
+from examtt.kernels.board import PAD, Board, exam_cost, move
+from examtt.kernels.graph import Graph
+from examtt.kernels.jit import kernel
+
+
+@kernel
+def vdls(graph: Graph, board: Board) -> tuple[int, int]:
+    """Move each exam to its cheapest slot until none gains. Returns the price and the tries."""
+    price = tries = 0
+    improved = True
+    while improved:
+        improved = False
+        for exam in range(graph.exams):
+            best = current = np.int64(board.slot_of[exam])
+            least = now = exam_cost(graph, board, exam, current)
+            clashes = board.shared[exam, current + PAD]
+            for slot in range(graph.slots):
+                if board.shared[exam, slot + PAD] <= clashes:
+                    cost = exam_cost(graph, board, exam, slot)
+                    if cost < least:
+                        best, least = slot, cost
+            if best != current:
+                move(graph, board, exam, best)
+                price += least - now
+                improved = True
+        tries += graph.exams
+    return price, tries

@@ -1,0 +1,53 @@
+"""Compiling the kernels, or loading them from disk, before any budget starts to run."""
+
+import functools
+import sys
+
+import numpy as np
+from filelock import FileLock
+
+from examtt.instance import Instance
+from examtt.kernels.board import load, new_board
+from examtt.kernels.cache import cache_folder
+from examtt.kernels.graph import Graph, conflict_graph
+from examtt.kernels.hhls import POOL, hhls
+from examtt.kernels.rng import draw, new_rng
+from examtt.kernels.sat import UNASSIGNED, new_saturation, saturate, scatter
+from examtt.kernels.sathgpx import inherit_classes
+from examtt.kernels.sathucx import decode, inherit_priorities
+from examtt.kernels.vdls import vdls
+
+
+@functools.cache
+def warm_up() -> None:
+    """Make every kernel ready. Of the processes that start cold, one compiles and the rest wait."""
+    ready = cache_folder() / "ready"
+    if ready.exists():
+        _call_every_kernel()
+        return
+    print("Compiling the solver. This happens once, and takes under a minute.", file=sys.stderr)
+    with FileLock(cache_folder() / "lock"):
+        _call_every_kernel()
+        ready.touch()
+
+
+def _call_every_kernel() -> None:
+    graph = conflict_graph(Instance.from_students("warm-up", [[0, 1], [1, 2]], slots=3))
+    _call_paper_kernels(graph)
+    # HOOK for anneal: call its kernels here.
+
+
+def _call_paper_kernels(graph: Graph) -> None:
+    rng, work, board = new_rng(0), new_saturation(graph), new_board(graph)
+    timetable = np.full(graph.exams, UNASSIGNED, np.int32)
+    order = np.zeros(graph.exams, np.uint32)
+    draw(rng, 1)
+    saturate(graph, work, rng, False, timetable, order)
+    load(graph, board, timetable)
+    vdls(graph, board)
+    hhls(graph, board, rng, POOL, 1, 1, 0)
+    sizes = np.zeros((2, graph.slots), np.int32)
+    inherit_classes(rng, np.stack([timetable, timetable]), 1, sizes, timetable)
+    inherit_priorities(rng, order, order, 0.5, np.zeros(graph.exams, np.bool_), order.copy())
+    decode(graph, work, order, timetable)
+    scatter(graph, rng, timetable)
