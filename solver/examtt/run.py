@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,21 +12,9 @@ from examtt.budget import Clock, Tape
 from examtt.instance import Timetable
 from examtt.kernels.graph import Graph
 from examtt.kernels.rng import draw, new_rng
+from examtt.tally import Tally
 
 _TRACE_STEP = 1.05  # a trace keeps one point for each 5% by which the time grows
-
-
-@dataclass
-class Tally:
-    """What a run has counted. ``best`` and ``initial`` are (clashes, penalty)."""
-
-    best: tuple[int, int] | None = None
-    initial: tuple[int, int] | None = None  # the best before the first generation
-    generations: int = 0
-    moves: int = 0
-    children: int = 0
-    clash_free_children: int = 0
-    trace: list[tuple[float, int]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -11,14 +11,16 @@ from examtt.checker import check
 from examtt.instance import Instance, Timetable
 from examtt.kernels.graph import conflict_graph
 from examtt.kernels.warm import warm_up
-from examtt.run import Observer, Run, Snapshot, Tally
+from examtt.run import Observer, Run, Snapshot
+from examtt.tally import Tally
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A finished search, whose ``tally.best`` the checker has confirmed."""
+    """A finished search, with its (clashes, penalty) as the checker confirmed them."""
 
     timetable: Timetable
+    score: tuple[int, int]
     cpu_seconds: float
     tally: Tally
     tape: Tape
@@ -58,7 +60,7 @@ class Search:
                 f"The search counted (clashes, penalty) = {run.tally.best} on "
                 f"{self._instance.name}, but the checker finds {score}. This is a bug."
             )
-        return Outcome(run.best_timetable, seconds, run.tally, run.clock.tape)
+        return Outcome(run.best_timetable, run.tally.best, seconds, run.tally, run.clock.tape)
 
 
 _graph_of = functools.lru_cache(maxsize=2)(conflict_graph)

@@ -18,6 +18,10 @@ class Parameters(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
+    def generation_seconds(self, exams: int, density: float) -> float:
+        """Roughly what a generation takes. It serves only to pack and to size jobs."""
+        return 0.02
+
 
 class LocalSearchParameters(Parameters):
     """What the three algorithms of the paper share."""
@@ -26,6 +30,12 @@ class LocalSearchParameters(Parameters):
     heuristic: Heuristic = Field("sat-min", title="Saturation heuristic")
     hhls_iterations: Count = Field(25_000, title="HHLS iteration limit")
     hhls_stall: Count = Field(5_000, title="HHLS non-improvement limit")
+
+    def generation_seconds(self, exams: int, density: float) -> float:
+        sample = 50e-6 + exams * 0.2e-6 + exams**2 * density * 10e-9
+        if self.local_search in ("none", "vdls"):
+            return sample if self.local_search == "none" else 3 * sample
+        return 3 * sample + self.hhls_iterations * (100 + exams) * 1e-9
 
 
 class ParhgaParameters(LocalSearchParameters):
@@ -59,6 +69,10 @@ class PrihgaParameters(LocalSearchParameters):
         """The paper's n_mig, rounded down."""
         percent = self.migration_percent
         return self.population * (self.selection_percent if percent is None else percent) // 100
+
+    def generation_seconds(self, exams: int, density: float) -> float:
+        children = self.population - self.selected - self.migrants
+        return children * super().generation_seconds(exams, density)
 
     @model_validator(mode="after")
     def _leaves_room_for_children(self) -> Self:

@@ -7,6 +7,7 @@ Index arrays are unsigned, because numba checks a signed index for wrap-around. 
 one is cast with ``np.int64`` before arithmetic; the compiler still knows that it is not negative.
 """
 
+import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -24,9 +25,14 @@ def kernel(function: Function) -> Function:
     # numba reads the folder when it decorates, so other users of numba are not disturbed.
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = previous
+    # Before it loads machine code numba sets up its whole compiler, which takes half of our
+    # start-up and is needed only by code that allocates. A numba that differs just starts slower.
+    with contextlib.suppress(AttributeError):
+        compiled._cache.load_overload = compiled._cache._load_overload
+    return compiled
 
 
 def inline(function: Function) -> Function:

@@ -4,7 +4,6 @@ import functools
 import sys
 
 import numpy as np
-from filelock import FileLock
 
 from examtt.instance import Instance
 from examtt.kernels.board import load, new_board
@@ -25,6 +24,8 @@ def warm_up() -> None:
     if ready.exists():
         _call_every_kernel()
         return
+    from filelock import FileLock  # slow to import, and a warm start has no use for it
+
     print("Compiling the solver. This happens once, and takes under a minute.", file=sys.stderr)
     with FileLock(cache_folder() / "lock"):
         _call_every_kernel()

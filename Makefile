@@ -1,0 +1,38 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: install demo test lint test-wheel test-slurm benchmark
+
+install: $(READY)
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "examlab needs Python 3.11 or later: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+demo: $(READY)
+	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint
+
+test: lint
+	$(BIN)/examlab step compile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+test-wheel: $(READY)
+	$(BIN)/pytest -m wheel tests/workflow/test_install.py
+
+test-slurm: $(READY)
+	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && \
+	bash tests/workflow/slurm_cluster.sh "$$folder" $(BIN)/pytest -m slurm tests/workflow/test_slurm.py
+
+benchmark: $(READY)
+	$(BIN)/python -m benchmarks

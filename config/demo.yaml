@@ -1,0 +1,28 @@
+# Everything, offline, in minutes. The instances are synthetic, so it says nothing on the paper.
+preset: demo
+
+instances:
+  synthetic-small: {generate: {exams: 80, students: 900, slots: 16, seed: 1}}
+  synthetic-medium: {generate: {exams: 140, students: 1500, slots: 18, seed: 2}}
+  synthetic-large: {generate: {exams: 240, students: 3000, slots: 22, seed: 3}}
+
+studies:
+  calibrate_parhga:
+    instances: &two [synthetic-small, synthetic-medium]
+    budget: {seconds: 0.4}
+  calibrate_prihga:
+    instances: *two
+    fixed: {hhls_iterations: 5000} # so that half a second holds a few generations
+    budget: {seconds: 0.5}
+  compare_heuristics:
+    instances: &three [synthetic-small, synthetic-medium, synthetic-large]
+    replicates: 20
+  slot_loads:
+    instances: [synthetic-medium]
+  benchmark:
+    instances: *three
+    replicates: 5
+    budget: {seconds: 1}
+  pure_ga:
+    instances: *three
+    budget: {seconds: 0.5}

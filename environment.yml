@@ -1,0 +1,29 @@
+# conda env create && conda activate examlab && pip install --no-deps .
+# The same packages as in pyproject.toml; a test keeps the two in step.
+name: examlab
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - pip
+  - charset-normalizer>=3.4
+  - filelock>=3.16
+  - jinja2>=3.1
+  - matplotlib>=3.10
+  - numba>=0.68
+  - numpy>=2.2
+  - openpyxl>=3.1
+  - pandas>=3.0
+  - platformdirs>=4.3
+  - psutil>=7.0
+  - pydantic>=2.11
+  - pyyaml>=6.0
+  - scikit-learn>=1.7
+  - scipy>=1.16
+  - snakemake>=9.27
+  - snakemake-executor-plugin-slurm>=2.8
+  - statsmodels>=0.15
+  - tabulate>=0.9
+  - tqdm>=4.67

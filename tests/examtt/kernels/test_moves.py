@@ -1,0 +1,193 @@
+"""Each move's incremental price against a full recount."""
+
+import itertools
+
+import numpy as np
+import pytest
+import slow
+from hypothesis import given, settings
+
+from examtt.instance import Instance
+from examtt.kernels.board import exam_cost, load, move, new_board
+from examtt.kernels.exam_moves import NONE, best_swap
+from examtt.kernels.graph import conflict_graph
+from examtt.kernels.hhls import POOL, hhls
+from examtt.kernels.kempe import grow_chain, price_chain
+from examtt.kernels.rng import new_rng
+from examtt.kernels.slot_moves import insert_slot, price_insertion, price_slot_swap
+from examtt.kernels.vdls import vdls
+
+# Without the compiler, numpy remarks on the generator's intended wrap-around.
+pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
+quick = settings(max_examples=40)
+
+
+class Loaded:
+    def __init__(self, case):
+        self.instance, self.timetable = case
+        self.graph = conflict_graph(self.instance)
+        self.board = new_board(self.graph)
+        self.cost = load(self.graph, self.board, self.timetable)
+
+    def price_of(self, timetable):
+        clashes, penalty = slow.recount(self.instance, timetable)
+        return clashes * self.graph.clash_weight + penalty - self.cost
+
+    def assert_tables_are_fresh(self):
+        fresh = new_board(self.graph)
+        load(self.graph, fresh, self.board.slot_of.astype(np.int32))
+        for table in ("shared", "between", "free_slots", "members"):
+            np.testing.assert_array_equal(getattr(self.board, table), getattr(fresh, table))
+
+
+@quick
+@given(slow.cases())
+def test_the_graph_holds_the_shared_students(case):
+    graph = conflict_graph(case[0])
+    edges = {
+        (exam, int(graph.neighbour[edge])): int(graph.weight[edge])
+        for exam in range(graph.exams)
+        for edge in range(graph.start[exam], graph.start[exam + 1])
+    }
+    assert edges == slow.shared_students(case[0])
+    assert graph.clash_weight > 16 * sum(edges.values()) // 2
+
+
+@quick
+@given(slow.cases())
+def test_loading_gives_the_cost(case):
+    loaded = Loaded(case)
+    assert divmod(loaded.cost, loaded.graph.clash_weight) == slow.recount(*case)
+
+
+@quick
+@given(slow.cases(), slow.SEEDS)
+def test_the_price_of_moving_an_exam(case, seed):
+    loaded = Loaded(case)
+    graph, board, exam = loaded.graph, loaded.board, seed % loaded.graph.exams
+    here = int(loaded.timetable[exam])
+    for slot in range(graph.slots):
+        moved = loaded.timetable.copy()
+        moved[exam] = slot
+        price = exam_cost(graph, board, exam, slot) - exam_cost(graph, board, exam, here)
+        assert price == loaded.price_of(moved)
+    move(graph, board, exam, (here + 1) % graph.slots)
+    loaded.assert_tables_are_fresh()
+
+
+@quick
+@given(slow.cases(sizes=(2, 5, 9, 14, 30, 70)), slow.SEEDS)
+def test_the_best_swap_is_the_best_of_all_that_leave_both_exams_clash_free(case, seed):
+    loaded = Loaded(case)
+    exam, adjacent, prices = seed % loaded.graph.exams, slow.neighbours(loaded.instance), {}
+    for other in np.flatnonzero(loaded.timetable != loaded.timetable[exam]):
+        swapped = loaded.timetable.copy()
+        swapped[[exam, other]] = swapped[[other, exam]]
+        if all(swapped[e] != swapped[f] for e in (exam, other) for f in adjacent[e]):
+            prices[other] = loaded.price_of(swapped)
+    partner, price = best_swap(loaded.graph, loaded.board, exam)
+    if prices:
+        assert price == prices[partner] == min(prices.values())
+    else:
+        assert partner == NONE
+
+
+@quick
+@given(slow.cases(), slow.SEEDS)
+def test_a_kempe_chain_and_its_price(case, seed):
+    loaded = Loaded(case)
+    timetable, adjacent = loaded.timetable, slow.neighbours(loaded.instance)
+    exam = seed % loaded.graph.exams
+    home = int(timetable[exam])
+    for away in set(range(loaded.graph.slots)) - {home}:
+        chain = [exam]
+        for link in chain:
+            across = home + away - timetable[link]
+            chain += [e for e in adjacent[link] if timetable[e] == across and e not in chain]
+        exchanged = timetable.copy()
+        exchanged[chain] = home + away - timetable[chain]
+        length = grow_chain(loaded.board, exam, away)
+        assert sorted(loaded.board.chain[:length]) == sorted(chain)
+        price = price_chain(loaded.graph, loaded.board, length, home, away)
+        assert price == loaded.price_of(exchanged)
+
+
+@quick
+@given(slow.cases(sizes=(2, 9, 20)))
+def test_the_prices_of_moving_slots(case):
+    loaded = Loaded(case)
+    for a, b in itertools.permutations(range(loaded.graph.slots), 2):
+        order = list(range(loaded.graph.slots))
+        order[a], order[b] = b, a
+        swapped = np.argsort(order)[loaded.timetable]
+        assert price_slot_swap(loaded.board, a, b) == loaded.price_of(swapped)
+        order.sort()
+        order.insert(b, order.pop(a))
+        inserted = np.argsort(order)[loaded.timetable]
+        assert price_insertion(loaded.board, a, b) == loaded.price_of(inserted)
+    insert_slot(loaded.graph, loaded.board, a, b)
+    np.testing.assert_array_equal(loaded.board.slot_of, inserted)
+
+
+@pytest.mark.parametrize("heuristic", POOL)
+@quick
+@given(slow.cases(), slow.SEEDS)
+def test_each_heuristic_charges_the_true_price_and_adds_no_clash(heuristic, case, seed):
+    loaded, rng, total = Loaded(case), new_rng(seed), 0
+    clashes = slow.recount(*case)[0]
+    for _ in range(8):
+        price, _, _ = hhls(loaded.graph, loaded.board, rng, np.array([heuristic]), 1, 1, 0)
+        total += price
+        assert price <= 0
+        assert total == loaded.price_of(loaded.board.slot_of)
+        assert slow.recount(loaded.instance, loaded.board.slot_of)[0] <= clashes
+    loaded.assert_tables_are_fresh()
+
+
+@pytest.mark.parametrize("heuristic", POOL)
+def test_each_heuristic_finds_gains(heuristic):
+    loaded = Loaded(slow.random_case(1, exams=30, slots=12, clash_free=True))
+    assert hhls(loaded.graph, loaded.board, new_rng(1), np.array([heuristic]), 200, 200, 0)[0] < 0
+
+
+@quick
+@given(slow.cases(sizes=(1, 5, 9, 14)))
+def test_vdls_is_the_papers_algorithm_2(case):
+    loaded = Loaded(case)
+    expected, before = loaded.timetable.tolist(), None
+    while expected != before:
+        before = list(expected)
+        for exam in range(len(expected)):
+            slots = [expected[exam], *range(loaded.graph.slots)]
+            options = [[*expected[:exam], slot, *expected[exam + 1 :]] for slot in slots]
+            expected = min(options, key=loaded.price_of)
+    price, _ = vdls(loaded.graph, loaded.board)
+    assert loaded.board.slot_of.tolist() == expected
+    assert price == loaded.price_of(expected)
+
+
+def test_hhls_keeps_both_limits_and_only_a_gain_resets_the_stall():
+    case = slow.random_case(2, exams=70, slots=10, clash_free=True)
+    loaded = Loaded(case)
+    assert hhls(loaded.graph, loaded.board, new_rng(1), POOL, 300, 100, 0)[1] == 300
+    # Without conflicts every move is accepted, and none is a gain.
+    loaded = Loaded((Instance.from_students("free", [[0], [1]], slots=4), case[1][:2] % 4))
+    assert hhls(loaded.graph, loaded.board, new_rng(1), POOL, 300, 100, 0) == (0, 100, 100)
+
+
+def test_hhls_in_pieces_is_hhls_in_one():
+    case = slow.random_case(3, exams=30, slots=10, clash_free=True)
+    whole, pieces, rng, stalled = Loaded(case), Loaded(case), new_rng(1), 0
+    hhls(whole.graph, whole.board, new_rng(1), POOL, 1000, 40, 0)
+    for _ in range(100):
+        stalled = hhls(pieces.graph, pieces.board, rng, POOL, 10, 40, stalled)[2]
+    np.testing.assert_array_equal(whole.board.slot_of, pieces.board.slot_of)
+
+
+def test_a_pair_shared_by_100_000_students_overflows_nothing():
+    instance = Instance.from_students("cohort", [[0, 1, 2]] * 100_000, slots=4)
+    loaded = Loaded((instance, np.zeros(3, np.int32)))
+    assert loaded.cost == 300_000 * loaded.graph.clash_weight
+    cost = loaded.cost + vdls(loaded.graph, loaded.board)[0]
+    cost += hhls(loaded.graph, loaded.board, new_rng(1), POOL, 200, 200, 0)[0]
+    assert cost == 100_000 * (16 + 8 + 4)

@@ -1,0 +1,45 @@
+"""``examlab replay``: repeat a stored run and confirm its timetable."""
+
+import argparse
+import json
+from pathlib import Path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
+    parser.add_argument("record", metavar="RUN", help="an id from runs.csv, or a record's path")
+    parser.add_argument(
+        "--instance", type=Path, metavar="FILE", help="the instance, if it has moved"
+    )
+    parser.add_argument("--output", type=Path, metavar="FILE", help="write the stored timetable")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """The status is 1 if the repeat ends on another timetable."""
+    import numpy as np
+    from examtt.formats.timetables import write_timetable
+
+    from examlab.layout import STORE
+    from examlab.runs.record import read_record
+    from examlab.runs.replay import instance_of, replay
+    from examlab.runs.store import Store
+
+    path = Path(arguments.record)
+    record = read_record(path if path.suffix else Store(STORE).path(arguments.record))
+    instance = instance_of(record, arguments.instance)
+    if arguments.output and record.timetable is not None:
+        write_timetable(arguments.output, instance, np.array(record.timetable, np.int32))
+    outcome = replay(record, instance)
+    confirmed = outcome.timetable.tolist() == record.timetable
+    clashes, penalty = outcome.score
+    if arguments.json:
+        verdict = {"confirmed": confirmed, "clashes": clashes, "penalty": penalty}
+        print(json.dumps({"run": record.spec.id} | verdict))
+    else:
+        verdict_text = "the stored timetable" if confirmed else "ANOTHER timetable than is stored"
+        print(
+            f"{record.spec.algorithm} on {record.instance_name} ended on {verdict_text}: "
+            f"{clashes} clashes, penalty {penalty}."
+        )
+    return 0 if confirmed else 1

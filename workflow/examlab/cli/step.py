@@ -1,0 +1,90 @@
+"""``examlab step``: what the workflow's rules run. Not for use by hand, and not stable."""
+
+import argparse
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+from examlab.layout import STORE, Layout
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the step and its operands."""
+    parser.add_argument("step", choices=list(_STEPS))
+    parser.add_argument("operands", nargs="*")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Run the step."""
+    return _STEPS[arguments.step](*arguments.operands) or 0
+
+
+def _compile() -> None:
+    from examtt.kernels.warm import warm_up
+
+    warm_up()
+
+
+def _solve(plan_file: str, job: str) -> int:
+    ending = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: ending.set())
+
+    from examlab.runs.checkpoint import Terminated
+    from examlab.runs.job import Job
+    from examlab.runs.store import Store
+    from examlab.studies.plan import Plan
+
+    plan = Plan.read(Path(plan_file))
+    try:
+        Job(plan, Store(STORE), ending).complete(plan.jobs[int(job)])
+    except Terminated:
+        print("examlab: told to end. The next attempt goes on from here.", file=sys.stderr)
+        return 128 + signal.SIGTERM
+    return 0
+
+
+def _collect(plan_file: str) -> None:
+    from examlab.runs.collect import collect
+    from examlab.runs.store import Store
+    from examlab.studies.plan import Plan
+
+    collect(Plan.read(Path(plan_file)), Store(STORE))
+
+
+def _analyse(preset: str, study: str) -> None:
+    from examlab.analysis.study import analyse_study
+
+    analyse_study(Layout(preset).results / study)
+
+
+def _page(preset: str, study: str) -> None:
+    from examlab.report.study import render_study
+
+    layout = Layout(preset)
+    render_study(layout.results / study, layout.page(study).parent)
+
+
+def _draw(preset: str, *items: str) -> None:
+    from examlab.paper.items import draw_items
+
+    draw_items(items, Layout(preset).results, Layout(preset).reports)
+
+
+def _report(preset: str, *studies: str) -> None:
+    from examlab.report.overview import write_report
+
+    write_report(Layout(preset).results, studies, Layout(preset).reports)
+
+
+_STEPS: dict[str, Callable[..., int | None]] = {
+    "compile": _compile,
+    "solve": _solve,
+    "collect": _collect,
+    "analyse": _analyse,
+    "page": _page,
+    "draw": _draw,
+    "report": _report,
+}

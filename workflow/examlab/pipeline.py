@@ -1,0 +1,156 @@
+"""What the Snakefile asks of examlab.
+
+Each job on a cluster loads the Snakefile twice more, so a study is planned only when one of its
+outputs is asked for, and a solver job goes by its frozen plan alone.
+"""
+
+import contextlib
+import functools
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from examlab.layout import STORE, Layout
+from examlab.paper.catalogue import ITEMS
+from examlab.runs.machine import usable_cores
+from examlab.runs.store import Store
+from examlab.studies import resources
+from examlab.studies.config import load_config
+from examlab.studies.forecast import summary
+from examlab.studies.markers import publish
+from examlab.studies.plan import Plan
+from examlab.studies.status import Survey
+from examlab.studies.targets import Target, items_of, target_named
+from examtt.errors import InputError
+
+COMMAND = [sys.executable, "-m", "examlab", "step"]
+STEP = shlex.join(COMMAND).replace("{", "{{").replace("}", "}}")
+"""The start of every rule's command: this very Python, so nothing need be on PATH."""
+
+
+@contextlib.contextmanager
+def _stopping_on_bad_input() -> Iterator[None]:
+    """Snakemake would wrap any exception, even SystemExit, in a traceback. It holds no lock yet."""
+    try:
+        yield
+    except InputError as error:
+        print(f"examlab: {error}", file=sys.stderr, flush=True)
+        os._exit(2)
+
+
+class Pipeline:
+    """The config, and the input and resource functions of the rules."""
+
+    def __init__(self, overrides: Mapping[str, Any], workflow: Any) -> None:
+        with _stopping_on_bad_input():
+            self.config = load_config(overrides)
+        self.layout = Layout(self.config.preset)
+        self._workflow = workflow
+        self._survey = Survey(self.config, Store(STORE))
+        self._targets: dict[str, Target] = {}
+        self._published: dict[str, list[Path]] = {}
+        # More solvers than cores would only slow each other down.
+        workflow.register_resource("local_cores", usable_cores())
+
+    def target(self, name: str) -> Callable[[Any], list[Path]]:
+        """The input function of a target. It prints the summary of the work ahead."""
+
+        def files(_: Any) -> list[Path]:
+            if name not in self._targets:
+                with _stopping_on_bad_input():
+                    self._targets[name] = target = target_named(self.config, name)
+                    statuses = [self._survey.of(study) for study in target.studies]
+                print(summary(statuses, self._cores()), end="\n\n", file=sys.stderr)
+            return self._targets[name].files
+
+        return files
+
+    def plan_and_markers(self, wildcards: Any) -> dict[str, object]:
+        """What ``collect`` waits for."""
+        if wildcards.study not in self._published:
+            with _stopping_on_bad_input():
+                self._published[wildcards.study] = publish(self._survey.of(wildcards.study))
+        plan, *markers = self._published[wildcards.study]
+        return {"plan": plan, "markers": markers}
+
+    def chosen_settings(self, wildcards: Any) -> list[Path]:
+        """What a solver job waits for."""
+        arms = self._plan(wildcards).manifest.arms
+        return sorted({self.layout.settings(a.settings_from) for a in arms if a.settings_from})
+
+    def minutes(self, wildcards: Any, attempt: int) -> int:
+        """A solver job's request for wall time."""
+        plan = self._plan(wildcards)
+        runs = plan.jobs[int(wildcards.job)]
+        return resources.minutes(plan, runs, self.config.job_limit_hours, attempt)
+
+    def megabytes(self, wildcards: Any) -> int:
+        """A solver job's request for memory."""
+        plan = self._plan(wildcards)
+        return resources.megabytes(plan, plan.jobs[int(wildcards.job)])
+
+    def local_cores(self, _: Any) -> int:
+        """How many of this machine's cores a solver job takes."""
+        return int(self._workflow.local_exec)
+
+    def studies(self, calibrations: bool) -> str:
+        """A pattern that matches the calibrations, or else the comparisons."""
+        studies = self.config.studies
+        return "|".join(s for s in studies if bool(studies[s].factors) == calibrations) or "(?!)"
+
+    def item_groups(self) -> dict[tuple[str, ...], list[str]]:
+        """The paper's items by the studies that they need; one job draws a group."""
+        groups: dict[tuple[str, ...], list[str]] = {}
+        for item in items_of(list(self.config.studies)):
+            groups.setdefault(ITEMS[item], []).append(item)
+        return groups
+
+    def compile_solver(self) -> None:
+        """Compile once, before any solver job, if one is going to run."""
+        if any(status.to_do for status in self._survey.statuses.values()):
+            subprocess.run([*COMMAND, "compile"], check=True)
+
+    def print_outcome(self) -> None:
+        """Show what each study found, and where the outputs are."""
+        targets = self._targets.values()
+        for study in dict.fromkeys(study for target in targets for study in target.studies):
+            folder = self.layout.results / study
+            findings = (folder / "summary.txt").read_text(encoding="utf-8").rstrip()
+            print(f"\n{findings}\n  Runs: {folder / 'runs.csv'}")
+            if self.config.studies[study].factors:
+                print(
+                    f"  Use these settings: examlab solve … --settings {self.layout.settings(study)}"
+                )
+            if any(self.layout.page(study) in target.files for target in targets):
+                print(f"  Report: {self.layout.page(study)}")
+        files = {path for target in targets for path in target.files}
+        for kind in ("tables", "figures"):
+            folder = self.layout.reports / kind
+            if names := sorted({path.stem for path in files if path.parent == folder}):
+                print(f"\n{kind.capitalize()} in {folder}: {', '.join(names)}")
+        if (report := self.layout.reports / "index.html") in files:
+            print(f"\nThe whole report: {report}")
+
+    def _plan(self, wildcards: Any) -> Plan:
+        if status := self._survey.statuses.get(wildcards.study):
+            return status.plan
+        return _frozen_plan(self.layout.plan(wildcards.study, wildcards.plan))
+
+    def _cores(self) -> int:
+        settings = self._workflow.resource_settings
+        if self._workflow.local_exec:
+            return min(settings.cores or usable_cores(), usable_cores())
+        return settings.nodes or 1
+
+
+_frozen_plan = functools.cache(Plan.read)
+
+
+def code_of(*packages: str) -> list[Path]:
+    """The files of some of examlab's subpackages: as inputs, they make an edit redo its step."""
+    files = (path for name in packages for path in (Path(__file__).parent / name).rglob("*.*"))
+    return sorted(path for path in files if path.suffix != ".pyc")

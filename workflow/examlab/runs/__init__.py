@@ -1,0 +1,1 @@
+"""From planned runs to run records, and from those to runs.csv."""

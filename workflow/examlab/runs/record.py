@@ -1,0 +1,82 @@
+"""The record of a finished run, and the sealed files in which records and checkpoints lie.
+
+A sealed file is one line of JSON, with the format version and a checksum, and then the content.
+"""
+
+import hashlib
+import json
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from examlab.runs.identity import RunSpec
+from examlab.studies.schema import InstanceEntry
+from examtt.budget import Tape
+from examtt.errors import InputError
+from examtt.files import write_atomically
+from examtt.tally import Tally
+
+FORMAT = 1
+
+
+class Record(BaseModel):
+    """A run. A failed one, which only an external solver can give, has no timetable."""
+
+    spec: RunSpec
+    seed: int
+    instance_name: str
+    source: InstanceEntry
+    timetable: list[int] | None
+    cpu_seconds: float
+    tally: Tally
+    tape: Tape | None = None
+    cpu_model: str
+    version: str
+    command: list[str] | None = None
+    failure: str | None = None
+
+
+class DamagedFile(InputError):
+    """A sealed file that is not as it was written."""
+
+
+def read_record(path: Path) -> Record:
+    """The record in a file that is named after its run."""
+    content = read_sealed(path, path.stem)
+    if content is None:
+        raise InputError(f"{path}: there is no such record.")
+    return Record.model_validate_json(content)
+
+
+def write_sealed(path: Path, run_id: str, content: bytes) -> None:
+    """Write a sealed file atomically."""
+    header = {"format": FORMAT, "sha256": _checksum(run_id, content)}
+    write_atomically(path, json.dumps(header).encode() + b"\n" + content)
+
+
+def read_sealed(path: Path, run_id: str) -> bytes | None:
+    """The content of a sealed file, or None if there is no such file."""
+    try:
+        first_line, _, content = path.read_bytes().partition(b"\n")
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    try:
+        header = dict(json.loads(first_line))
+    except (ValueError, TypeError, RecursionError):
+        header = {}
+    version = header.get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"{path} has format {version}, but this examlab reads formats up to {FORMAT}. "
+            "Upgrade examlab. The file was left as it is."
+        )
+    if version != FORMAT or header.get("sha256") != _checksum(run_id, content):
+        raise DamagedFile(f"{path} is truncated or altered: it does not match its checksum.")
+    return content
+
+
+def _checksum(run_id: str, content: bytes) -> str:
+    """The run's id is part of it, so that a file copied to another run's name is noticed."""
+    return hashlib.sha256(run_id.encode() + content).hexdigest()

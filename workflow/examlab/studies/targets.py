@@ -1,0 +1,51 @@
+"""What each target of the workflow stands for."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from examlab.layout import Layout
+from examlab.paper.catalogue import ITEMS
+from examlab.studies.config import studies_of
+from examlab.studies.schema import Config
+from examtt.errors import InputError, suggestion
+
+
+@dataclass(frozen=True)
+class Target:
+    """The studies that a target runs, calibrations first, and the files that it makes."""
+
+    name: str
+    studies: list[str]
+    files: list[Path]
+
+
+def target_names(config: Config) -> list[str]:
+    """Every target."""
+    return ["all", "tables", "figures", *config.studies]
+
+
+def items_of(studies: list[str]) -> list[str]:
+    """The paper's tables and figures that can be drawn from these studies."""
+    return [item for item, needs in ITEMS.items() if set(needs) <= set(studies)]
+
+
+def target_named(config: Config, name: str) -> Target:
+    """The target of this name."""
+    if name not in (names := target_names(config)):
+        raise InputError(f"There is no target {name!r}. {suggestion(name, names)}")
+    layout = Layout(config.preset)
+    if name in ("tables", "figures"):
+        items = [item for item in items_of(list(config.studies)) if item.startswith(name[:-1])]
+        studies = _with_needs(config, [study for item in items for study in ITEMS[item]], False)
+        pages = []
+    else:
+        studies = _with_needs(config, list(config.studies) if name == "all" else [name], True)
+        items = items_of(studies)
+        pages = [layout.page(study) for study in studies]
+        pages += [layout.reports / "index.html"] * (name == "all")
+    return Target(name, studies, [path for item in items for path in layout.item(item)] + pages)
+
+
+def _with_needs(config: Config, studies: list[str], companions: bool) -> list[str]:
+    needed = (each for study in studies for each in studies_of(config, study, companions))
+    return list(dict.fromkeys(needed))

@@ -1,0 +1,27 @@
+"""From runs.csv to statistics. Only a calibration has settings to choose."""
+
+for kind, is_calibration in (("calibration", True), ("comparison", False)):
+
+    rule:
+        name:
+            f"_analyse_{kind}"
+        input:
+            layout.data("{study}"),
+            code_of("stats", "analysis"),
+        output:
+            layout.analysis("{study}"),
+            layout.results / "{study}" / "summary.txt",
+            [layout.settings("{study}")] * is_calibration,
+        log:
+            layout.log("analyse_{study}"),
+        wildcard_constraints:
+            study=pipeline.studies(is_calibration),
+        localrule: True
+        conda:
+            ENVIRONMENT
+        resources:
+            local_cores=1,
+        params:
+            preset=layout.preset,
+        shell:
+            STEP + " analyse {params.preset} {wildcards.study} 2>{log:q}"

@@ -1,0 +1,64 @@
+"""From statistics to tables, figures and pages."""
+
+DRAWING_CODE = code_of("figures", "tables", "paper", "report")
+
+
+rule _page:
+    input:
+        layout.analysis("{study}"),
+        DRAWING_CODE,
+    output:
+        layout.page("{study}"),
+    log:
+        layout.log("page_{study}"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        local_cores=1,
+    params:
+        preset=layout.preset,
+    shell:
+        STEP + " page {params.preset} {wildcards.study} 2>{log:q}"
+
+
+for studies, items in pipeline.item_groups().items():
+
+    rule:
+        name:
+            "_".join(["", *items])
+        input:
+            [layout.analysis(study) for study in studies],
+            DRAWING_CODE,
+        output:
+            [layout.item(item) for item in items],
+        log:
+            layout.log("_".join(items)),
+        localrule: True
+        conda:
+            ENVIRONMENT
+        resources:
+            local_cores=1,
+        params:
+            preset=layout.preset,
+            names=items,
+        shell:
+            STEP + " draw {params.preset} {params.names} 2>{log:q}"
+
+
+rule _report:
+    input:
+        [layout.page(study) for study in pipeline.config.studies],
+        [layout.item(item) for items in pipeline.item_groups().values() for item in items],
+    output:
+        layout.reports / "index.html",
+    log:
+        layout.log("report"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        preset=layout.preset,
+        studies=list(pipeline.config.studies),
+    shell:
+        STEP + " report {params.preset} {params.studies} 2>{log:q}"
