@@ -1,5 +1,8 @@
 """Improving and scoring timetables."""
 
+import functools
+
+from examtt.algorithms.anneal import AnnealingSearch
 from examtt.algorithms.parameters import LocalSearch, LocalSearchParameters
 from examtt.instance import Timetable
 from examtt.kernels.board import load, new_board
@@ -28,7 +31,8 @@ class Improver:
         if method == "vdls+hhls":
             cost = self._hhls(cost)
         timetable[:] = self._board.slot_of
-        # HOOK for anneal: the level "vdls+anneal" goes on from here.
+        if method == "vdls+anneal":
+            cost = self._annealing.improve(timetable)
         run.offer(timetable, *divmod(cost, run.graph.clash_weight))
         return cost
 
@@ -38,6 +42,11 @@ class Improver:
         self._run.tally.children += 1
         self._run.tally.clash_free_children += int(cost < self._run.graph.clash_weight)
         return cost
+
+    @functools.cached_property
+    def _annealing(self) -> AnnealingSearch:
+        settings = self._parameters
+        return AnnealingSearch(self._run, settings.anneal_generations, settings.anneal_temperature)
 
     def _hhls(self, cost: int) -> int:
         run, stall = self._run, self._parameters.hhls_stall

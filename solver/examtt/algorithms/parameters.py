@@ -5,8 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 Heuristic = Literal["sat-min", "sat-dist"]
-# HOOK for anneal: the level "vdls+anneal", and its effort in LocalSearchParameters.
-LocalSearch = Literal["none", "vdls", "vdls+hhls"]
+LocalSearch = Literal["none", "vdls", "vdls+hhls", "vdls+anneal"]
 Percent = Annotated[int, Field(ge=0, le=100)]
 Count = Annotated[int, Field(ge=1, le=10**12)]
 
@@ -30,11 +29,15 @@ class LocalSearchParameters(Parameters):
     heuristic: Heuristic = Field("sat-min", title="Saturation heuristic")
     hhls_iterations: Count = Field(25_000, title="HHLS iteration limit")
     hhls_stall: Count = Field(5_000, title="HHLS non-improvement limit")
+    anneal_generations: Count = Field(10, title="Annealing effort (generations)")
+    anneal_temperature: float = Field(0.2, ge=0.001, le=1000, title="Annealing temperature factor")
 
     def generation_seconds(self, exams: int, density: float) -> float:
         sample = 50e-6 + exams * 0.2e-6 + exams**2 * density * 10e-9
         if self.local_search in ("none", "vdls"):
             return sample if self.local_search == "none" else 3 * sample
+        if self.local_search == "vdls+anneal":
+            return 3 * sample + self.anneal_generations * 0.005
         return 3 * sample + self.hhls_iterations * (100 + exams) * 1e-9
 
 

@@ -4,6 +4,7 @@ import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from examtt.algorithms.anneal_parameters import AnnealParameters
 from examtt.algorithms.parameters import (
     LocalSearchParameters,
     Parameters,
@@ -40,7 +41,7 @@ ALGORITHMS = {
         Algorithm("parhga", ParhgaParameters, revision=1),
         Algorithm("prihga", PrihgaParameters, revision=1),
         Algorithm("multls", LocalSearchParameters, revision=1),
-        # HOOK for anneal: list it here.
+        Algorithm("anneal", AnnealParameters, revision=1),
     )
 }
 

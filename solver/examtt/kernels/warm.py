@@ -6,6 +6,8 @@ import sys
 import numpy as np
 
 from examtt.instance import Instance
+from examtt.kernels.annealing.annealer import Annealer
+from examtt.kernels.annealing.heat import Heat
 from examtt.kernels.board import load, new_board
 from examtt.kernels.cache import cache_folder
 from examtt.kernels.graph import Graph, conflict_graph
@@ -35,7 +37,13 @@ def warm_up() -> None:
 def _call_every_kernel() -> None:
     graph = conflict_graph(Instance.from_students("warm-up", [[0, 1], [1, 2]], slots=3))
     _call_paper_kernels(graph)
-    # HOOK for anneal: call its kernels here.
+    _call_annealing_kernels(graph)
+
+
+def _call_annealing_kernels(graph: Graph) -> None:
+    annealer, heat = Annealer(graph, new_rng(0)), Heat(1.0)
+    annealer.load(np.zeros(graph.exams, np.int32), heat)
+    annealer.sweep(heat, 0)
 
 
 def _call_paper_kernels(graph: Graph) -> None:

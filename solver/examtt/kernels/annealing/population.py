@@ -1,0 +1,76 @@
+"""Replicas that cool side by side, the best taking the places of the worst."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from examtt.kernels.annealing.annealer import Annealer
+from examtt.kernels.annealing.schedule import SoftSchedule, between
+from examtt.kernels.sat import UNASSIGNED
+
+_ROUNDS = 60
+_CULLED = 0.08  # the share of the replicas that each round replaces
+_SHRINKS_FROM = 0.6  # once cold, the replicas are of one family, and few do as well as many
+
+_ROUND = np.dtype(
+    [("progress", float), ("size", int), ("replica", int), ("ends_at", int), ("culls", float)]
+)
+
+
+class Population:
+    """In a round each replica has a turn, all at the same heat. ``work`` is for the whole run."""
+
+    def __init__(self, annealer: Annealer, size: int, work: float) -> None:
+        self._annealer, self._turn = annealer, int(work / _ROUNDS / size)
+        self._replicas = np.zeros((size, annealer.ranking.graph.exams), np.int32)
+        self._energies = np.zeros(size)
+        self._round = np.zeros((), _ROUND)
+
+    @property
+    def state(self) -> dict[str, NDArray[Any]]:
+        """Every array that changes."""
+        return {"replicas": self._replicas, "energies": self._energies, "round": self._round}
+
+    def begin(self, schedule: SoftSchedule) -> None:
+        """Start the first round, from the heavy exams of the best timetable so far."""
+        self._replicas[:] = self._annealer.best
+        self._replicas[:, schedule.active(0) :] = UNASSIGNED
+        self._annealer.set_clash_weights(schedule.clash_weights)
+        self._round[()] = 0.0, len(self._replicas), 0, 0, 0.0
+        self._begin_turn(schedule)
+
+    def advance(self, schedule: SoftSchedule, progress: float, until: int) -> None:
+        """Work until a count is reached. A round that starts takes its heat from ``progress``."""
+        annealer, now = self._annealer, self._round
+        while annealer.work < until:
+            annealer.sweep(schedule.heat(float(now["progress"])), min(until, int(now["ends_at"])))
+            if annealer.work >= now["ends_at"]:
+                self._end_turn(progress)
+                self._begin_turn(schedule)
+
+    def _begin_turn(self, schedule: SoftSchedule) -> None:
+        annealer, progress = self._annealer, float(self._round["progress"])
+        replica = self._replicas[int(self._round["replica"]), : schedule.active(progress)]
+        before = annealer.work
+        annealer.load(replica, schedule.heat(progress))
+        self._round["ends_at"] = annealer.work + max(self._turn, 4 * (annealer.work - before))
+
+    def _end_turn(self, progress: float) -> None:
+        now, timetable = self._round, self._annealer.timetable
+        self._replicas[now["replica"], : len(timetable)] = timetable
+        self._energies[now["replica"]] = self._annealer.energy
+        now["replica"] += 1
+        if now["replica"] == now["size"]:
+            self._select(progress)
+            now["replica"], now["progress"] = 0, progress
+
+    def _select(self, progress: float) -> None:
+        now = self._round
+        order = np.argsort(self._energies[: now["size"]], kind="stable")
+        cold = max(0.0, (progress - _SHRINKS_FROM) / (1 - _SHRINKS_FROM))
+        size = round(between(len(self._replicas), 1, cold))
+        culls, now["culls"] = divmod(float(now["culls"]) + _CULLED * size, 1)
+        survivors = np.append(order[: size - int(culls)], order[: int(culls)])
+        self._replicas[:size] = self._replicas[survivors]
+        now["size"] = size

@@ -1,0 +1,84 @@
+"""The heat in each phase of annealing, as the phase's ``progress`` goes from 0 to 1.
+
+The constants are the same for every instance, and were set by experiment: see docs/anneal.md.
+"""
+
+import numpy as np
+
+from examtt.kernels.annealing.annealer import Annealer
+from examtt.kernels.annealing.heat import Heat
+
+COLDEST = 0.3
+"""A temperature at which even the least rise of the penalty is rarely accepted."""
+
+_BLINDING = 1e12  # a temperature at which the penalty plays no part
+_RARELY = 16
+
+_ADMISSION = 2.0  # an exam takes part once the temperature is under so many times its heaviness
+_ALL_ACTIVE_FROM = 0.85
+_LOCKS_FROM = 0.8
+_BATHS = 10
+_FIRST_PRICE, _LAST_PRICE = 0.7, 4.0
+_FLOOR, _PER_STUDENT = 0.04, 6.0
+_GROWTH, _GROWTH_RISE, _GROWTH_POWER, _FASTEST_GROWTH = 15.0, 10.0, 0.7, 0.6
+_DEADLINE = 0.75  # by when the clash weights grow at their fastest
+
+REPAIRING = Heat(_BLINDING, 16 * _BLINDING, increment=1, baths=32, core_period=_RARELY)
+"""Seeks any clash-free timetable, given clash weights that start at 1."""
+
+
+def between(first: float, last: float, progress: float) -> float:
+    """The point so far along a geometric progression."""
+    return float(first * (last / first) ** progress)
+
+
+def reducing(typical_edge: float, progress: float) -> Heat:
+    """Anneals the number of clashes alone, given clash weights that count students."""
+    students = between(typical_edge, COLDEST / 2, progress)
+    return Heat(_BLINDING, _BLINDING / students, baths=32, core_period=_RARELY)
+
+
+def hard(first: float, progress: float) -> Heat:
+    """Cools from a temperature to the coldest, and adds no clash."""
+    return Heat(between(first, COLDEST, progress), baths=_BATHS, core_period=2)
+
+
+class SoftSchedule:
+    """Cools while clashes are allowed at a rising price, and admits exams by heaviness."""
+
+    def __init__(
+        self, annealer: Annealer, first: float, last: float, price: float, sweeps: float
+    ) -> None:
+        graph, self._heaviness = annealer.ranking.graph, annealer.ranking.heaviness
+        self._first, self._last, self._slots = first, last, graph.slots
+        self._typical = float(self._heaviness.mean())
+        self._growth = _GROWTH / sweeps**_GROWTH_POWER
+        # A clash is worth about what its lighter exam could gain by a free choice of slot.
+        own = np.repeat(self._heaviness, np.diff(graph.start))
+        lighter = np.minimum(own, self._heaviness[graph.neighbour])
+        weights = lighter + _FLOOR * self._typical + _PER_STUDENT * graph.weight
+        scale = annealer.scale_for(weights)
+        self.clash_weights, self._price = weights * scale, price / scale
+
+    def heat(self, progress: float) -> Heat:
+        """The heat so far through the phase."""
+        temperature = between(self._first, self._last, progress)
+        growth = self._growth * _GROWTH_RISE**progress
+        if progress > 0.5:
+            growth = max(growth, _FASTEST_GROWTH * 1000 ** ((progress - _DEADLINE) / 0.35))
+        return Heat(
+            temperature,
+            clash_price=self._price * between(_FIRST_PRICE, _LAST_PRICE, progress),
+            growth=min(growth, _FASTEST_GROWTH),
+            locks=progress > _LOCKS_FROM,
+            baths=_BATHS,
+            core_period=1 if temperature > 0.3 * self._typical else _RARELY,
+        )
+
+    def active(self, progress: float) -> int:
+        """How many exams take part. To the others, all slots are still much the same."""
+        exams = len(self._heaviness)
+        if progress > _ALL_ACTIVE_FROM:
+            return exams
+        lightest = between(self._first, self._last, progress) / _ADMISSION
+        return min(max(int(np.count_nonzero(self._heaviness >= lightest)), self._slots), exams)

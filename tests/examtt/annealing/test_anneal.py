@@ -1,0 +1,105 @@
+"""``anneal`` as a whole. What all algorithms promise is tested in algorithms/test_search.py."""
+
+import itertools
+
+import numpy as np
+import pytest
+import slow
+
+from examtt.algorithms.anneal import AnnealingSearch
+from examtt.algorithms.operators import Operators
+from examtt.algorithms.registry import ALGORITHMS
+from examtt.budget import Budget, Clock
+from examtt.instance import Instance
+from examtt.kernels.graph import conflict_graph
+from examtt.run import Observer, Run
+from examtt.search import Search
+
+ANNEAL = ALGORITHMS["anneal"]
+
+
+def anneal(instance, generations, seed=1, observer=None, start=None, **settings):
+    search = Search(instance, ANNEAL, ANNEAL.parameters(settings))
+    return search.run(Budget(generations=generations), seed, observer, start)
+
+
+def new_run(instance, seed=1):
+    return Run(conflict_graph(instance), seed, Clock(Budget(generations=1)), Observer(), None)
+
+
+def planted(exams, slots, density, seed):
+    """Dense, and clash-free if exam ``e`` has slot ``e % slots``."""
+    rng = np.random.default_rng(seed)
+    pairs = [(a, b) for a, b in itertools.combinations(range(exams), 2) if (a - b) % slots]
+    students = [pair for pair in pairs if rng.random() < density]
+    return Instance.from_students("planted", students, slots=slots, exams=exams)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("exams", "slots"), [(5, 5), (8, 3), (10, 2)])
+def test_small_instances_end_on_the_optimum_even_with_too_few_slots(exams, slots, seed):
+    instance, _ = slow.random_case(seed, exams, slots, clash_free=False)
+    every = itertools.product(range(slots), repeat=exams)
+    assert anneal(instance, 5).score == min(slow.recount(instance, each) for each in every)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_clashes_that_saturation_leaves_are_repaired(seed):
+    instance = planted(90, 6, 0.3, seed)
+    constructed = Operators(new_run(instance), "sat-min").construct()[0]
+    assert slow.recount(instance, constructed)[0] > 0
+    assert anneal(instance, 20).score[0] == 0
+
+
+def test_a_penalty_of_nothing_ends_the_search():
+    outcome = anneal(Instance.from_students("roomy", [range(12), range(8, 20)], slots=500), 10**9)
+    assert outcome.score == (0, 0)
+
+
+def test_a_huge_cohort_neither_overflows_nor_hides_the_small_ones():
+    students = [[0, 1]] * 100_000 + [[1, 2], [2, 3], [0, 3]]
+    instance = Instance.from_students("cohort", students, slots=4)
+    assert anneal(instance, 3).score == (0, 4 * 100_003)
+
+
+class Snapshots(Observer):
+    def __init__(self):
+        self.taken = []
+
+    def on_generation(self, run):
+        self.taken.append(run.snapshot())
+
+
+@pytest.mark.parametrize("clash_free", [True, False])
+def test_a_run_with_many_replicas_resumes_in_every_phase(clash_free):
+    instance, snapshots = (
+        slow.random_case(3, 60, 7 if clash_free else 3, clash_free)[0],
+        Snapshots(),
+    )
+    whole = anneal(instance, 40, observer=snapshots, population=4)
+    assert len(snapshots.taken[0].arrays["replicas"]) > 4
+    by_phase = {int(each.arrays["status"]["phase"]): each for each in snapshots.taken[:-2]}
+    assert len(by_phase) >= 3
+    for snapshot in [*by_phase.values(), snapshots.taken[15]]:
+        again = Snapshots()
+        resumed = anneal(instance, 40, observer=again, start=snapshot, population=4)
+        np.testing.assert_array_equal(resumed.timetable, whole.timetable)
+        np.testing.assert_equal(again.taken[-1].arrays, snapshots.taken[-1].arrays)
+
+
+@pytest.mark.parametrize("name", ANNEAL.model.model_fields)
+def test_every_parameter_acts_and_works_at_its_limits(name):
+    instance, _ = slow.random_case(2, 60, 9, clash_free=True)
+    low, high = (anneal(instance, 6, **{name: value}) for value in (0.001, 1000))
+    assert low.score[0] == high.score[0] == 0
+    assert low.tally.moves != high.tally.moves
+
+
+@pytest.mark.parametrize("clash_free", [True, False])
+def test_as_a_local_search_it_improves_and_reports_the_true_cost(clash_free):
+    instance, timetable = slow.random_case(4, 50, 8, clash_free)
+    run, before = new_run(instance), slow.recount(instance, timetable)
+    cost = AnnealingSearch(run, 2, 0.2).improve(timetable)
+    after = slow.recount(instance, timetable)
+    assert divmod(cost, run.graph.clash_weight) == after == run.tally.best
+    assert after < before
