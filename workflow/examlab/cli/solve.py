@@ -39,15 +39,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Search until the budget is spent or Ctrl-C is pressed, and report the best timetable."""
-    from examtt.formats.timetables import check_writable
-
     from examlab.cli.progress import progress_bar
+    from examtt.formats.timetables import check_writable
     from examtt.solving import solve
 
     algorithm, parameters = _settings(arguments)
     instance = load_instance(arguments)
     if arguments.output:
-        check_writable(arguments.output, instance)
+        check_writable(arguments.output)
     with progress_bar(instance) as progress:
         result = solve(
             instance,

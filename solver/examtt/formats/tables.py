@@ -1,0 +1,128 @@
+"""Finding named columns in a CSV, TSV or xlsx file, below any title and among any others."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from examtt.errors import InputError
+from examtt.formats.cells import restore
+from examtt.formats.text import quoted, read_text
+
+Row = tuple[int, list[str]]
+"""A line number, and cells."""
+
+Wanted = Mapping[str, Sequence[str]]
+"""For each column that is needed, the headings that it may have; the first that exists wins."""
+
+_HEADER_WITHIN = 50  # rows
+
+
+class NoHeader(InputError):
+    """No row has all the wanted headings."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One way to split a file into rows: a delimiter, or a sheet."""
+
+    name: str
+    text: str = ""
+    cells: Sequence[list[str]] | None = None
+
+    def rows(self, path: Path) -> Iterator[Row]:
+        """The rows that are not empty, with their cells trimmed."""
+        numbered = self._split(path) if self.cells is None else enumerate(self.cells, 1)
+        for line, cells in numbered:
+            if any(trimmed := [restore(cell.strip()) for cell in cells]):
+                yield line, trimmed
+
+    def _split(self, path: Path) -> Iterator[Row]:
+        reader = csv.reader(io.StringIO(self.text), delimiter=self.name, skipinitialspace=True)
+        try:
+            for cells in reader:
+                yield reader.line_num, cells
+        except csv.Error as error:
+            raise InputError(f"{path}, line {reader.line_num}: {error}. Is a quote open?") from None
+
+
+def layouts(path: Path, encoding: str | None = None, sheet: str | None = None) -> list[Layout]:
+    """The ways in which a file might be a table."""
+    if path.suffix.lower() in (".xls", ".ods"):
+        raise InputError(f"{path}: save this workbook as .xlsx or .csv.")
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        from examtt.formats.workbooks import read_sheets  # openpyxl is slow to import
+
+        return [Layout(name, cells=rows) for name, rows in read_sheets(path, sheet).items()]
+    text = read_text(path, encoding)
+    return [Layout(delimiter, text) for delimiter in ",;\t|"]
+
+
+def read_columns(path: Path, candidates: list[Layout], wanted: Wanted) -> Iterator[Row]:
+    """The wanted cells of each row below the header. Headings match in any case and spacing."""
+    headers = [_closest_header(layout.rows(path), wanted) for layout in candidates]
+    matches = [
+        pair for pair in zip(candidates, headers, strict=True) if not _lacks(pair[1][1], wanted)
+    ]
+    if not matches:
+        _, best = min(
+            headers, key=lambda row: (len(_lacks(row[1], wanted)), -len(row[1])), default=(0, [])
+        )
+        role = _lacks(best, wanted)[0]
+        seen = (
+            f"The likeliest header has {', '.join(map(quoted, best[:12]))}."
+            if best
+            else "It is empty."
+        )
+        raise NoHeader(
+            f"{path}: there is no column {' or '.join(map(repr, wanted[role][:3]))}. {seen}"
+        )
+    layout, (header_line, header) = matches[0]
+    if layout.cells is not None and len(matches) > 1:
+        sheets = " and ".join(repr(layout.name) for layout, _ in matches)
+        raise InputError(f"{path}: the sheets {sheets} all have such a table. Name the sheet.")
+    columns = [_column(path, header_line, header, names) for names in wanted.values()]
+    if len(set(columns)) < len(columns):
+        raise InputError(f"{path}, line {header_line}: one column cannot play two roles.")
+    return _body(path, layout, header_line, header, columns)
+
+
+def _body(
+    path: Path, layout: Layout, header_line: int, header: list[str], columns: list[int]
+) -> Iterator[Row]:
+    for line, cells in layout.rows(path):
+        if line <= header_line or cells == header:
+            continue
+        if layout.cells is None and any(cells[len(header) :]):
+            raise InputError(
+                f"{path}, line {line}: {len(cells)} cells under {len(header)} headings. "
+                f"A value that holds {layout.name!r} needs quotes."
+            )
+        yield line, [cells[column] if column < len(cells) else "" for column in columns]
+
+
+def _closest_header(rows: Iterable[Row], wanted: Wanted) -> Row:
+    """The first of the rows that lack the fewest headings."""
+    top = itertools.islice(rows, _HEADER_WITHIN)
+    return min(top, key=lambda row: len(_lacks(row[1], wanted)), default=(0, []))
+
+
+def _lacks(cells: list[str], wanted: Wanted) -> list[str]:
+    keys = set(map(_key, cells))
+    return [role for role, names in wanted.items() if keys.isdisjoint(map(_key, names))]
+
+
+def _column(path: Path, line: int, header: list[str], names: Sequence[str]) -> int:
+    name = next(name for name in names if _key(name) in map(_key, header))
+    found = [index for index, cell in enumerate(header) if cell == name]
+    found = found or [index for index, cell in enumerate(header) if _key(cell) == _key(name)]
+    if len(found) > 1:
+        raise InputError(f"{path}, line {line}: {len(found)} columns are headed {name!r}.")
+    return found[0]
+
+
+def _key(heading: str) -> str:
+    return re.sub(r"[\s_.\-]", "", heading).casefold()

@@ -1,0 +1,106 @@
+"""The one place where a user's bytes become text."""
+
+import codecs
+import logging
+import re
+from pathlib import Path
+
+from examtt import limits
+from examtt.errors import InputError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a file that is within the size limit."""
+    try:
+        limits.require(path, "bytes", path.stat().st_size, limits.FILE_BYTES)
+        if not path.is_file():
+            raise InputError(f"{path}: this is not a file.")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """The text of a file, with ``\\n`` for every kind of line end."""
+    content = read_bytes(path)
+    encoding = encoding or _encoding_of(path, content)
+    try:
+        text = content.decode(encoding)
+    except LookupError:
+        raise InputError(f"There is no text encoding named {encoding!r}.") from None
+    except UnicodeError as error:
+        place = f", byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
+        raise InputError(f"{path}{place}: this is not {encoding} text. Save it as UTF-8.") from None
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file.")
+    # A mark can also stand where two files were joined; DOS ended a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    return re.sub(r"\r\r?\n?", _line_ends, text) if "\r" in text else text
+
+
+def _line_ends(match: re.Match[str]) -> str:
+    return "\n\n" if match[0] == "\r\r" else "\n"
+
+
+def _encoding_of(path: Path, content: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    if b"\0" in (head := content[:1000]):
+        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return _code_page(path, content)
+    return "utf-8"
+
+
+def _code_page(path: Path, content: bytes) -> str:
+    """A file does not say which code page it has, so the guess is announced."""
+    from charset_normalizer import from_bytes
+
+    fitting = list(from_bytes(content, cp_isolation=_CODE_PAGES))
+    best = [match for match in fitting if match.chaos <= fitting[0].chaos + 0.05]
+    western = not best or any("cp1252" in match.could_be_from_charset for match in best)
+    encoding = "cp1252" if western else best[0].encoding
+    logging.getLogger("examtt").warning(
+        "%s is not UTF-8, and is read as %s. If names come out wrong, give the encoding or save "
+        "the file as UTF-8.",
+        path,
+        encoding,
+    )
+    return encoding
+
+
+def whole_number(word: str) -> int | None:
+    """The value of ``12``, ``-3`` or a spreadsheet's ``12.0``; None for anything else."""
+    match = re.fullmatch(r"([+-]?[0-9]{1,18})(?:[.,]00?)?", word)
+    return int(match[1]) if match else None
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message: in quotes, and not too long."""
+    return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def word_lines(path: Path, encoding: str | None) -> list[list[str]]:
+    """The words of each line of a file that may have passed through a spreadsheet."""
+    text = read_text(path, encoding).translate(str.maketrans(',;"', "   "))
+    return [line.split() for line in text.split("\n")]
+
+
+def title_lines(lines: list[list[str]]) -> int:
+    """How many lines come before the first that starts with a number, if they are only a few."""
+    for index, words in enumerate(lines[:10]):
+        if words and whole_number(words[0]) is not None:
+            return index
+    return 0
