@@ -1,9 +1,8 @@
-"""examlab: config → runs → runs.csv → statistics → tables, figures and reports.
-
-snakemake --cores N [TARGET] [--configfile config/PRESET.yaml] [--config budget_scale=X]
-
-The targets are all, tables, figures, and each study in config/config.yaml.
-"""
+# examlab: config → runs → runs.csv → statistics → tables, figures and reports.
+#
+# snakemake --cores N [TARGET] [--configfile config/PRESET.yaml] [--config budget_scale=X]
+#
+# The targets are all, tables, figures, and each study in config/config.yaml.
 
 from examlab.layout import ENVIRONMENT
 from examlab.pipeline import STEP, Pipeline, code_of

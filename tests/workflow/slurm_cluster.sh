@@ -55,7 +55,7 @@ chmod +x "$folder/bin/srun"
 
 daemons=()
 stop() {
-    scancel --user root 2>/dev/null || true
+    timeout 5 scancel --user root 2>/dev/null || true
     kill "${daemons[@]}" 2>/dev/null || true
     wait
 }
@@ -66,13 +66,13 @@ munged --foreground --force --key-file "$folder/munge.key" --socket "$folder/mun
     --pid-file "$folder/munge.pid" --seed-file "$folder/munge.seed" >"$folder/munge.log" 2>&1 &
 daemons+=($!)
 for _ in $(seq 100); do [[ -S $folder/munge.sock ]] || sleep 0.1; done
-slurmctld -D >"$folder/slurmctld.log" 2>&1 &
+slurmctld-wlm -D >"$folder/slurmctld.log" 2>&1 &
 daemons+=($!)
-slurmd -D -d "$root/usr/sbin/slurmstepd" >"$folder/slurmd.log" 2>&1 &
+slurmd-wlm -D -d "$root/usr/sbin/slurmstepd-wlm" >"$folder/slurmd.log" 2>&1 &
 daemons+=($!)
 
-for _ in $(seq 60); do
-    if [[ $(sinfo --noheader --format %T 2>/dev/null) == idle ]]; then
+for _ in $(seq 20); do
+    if [[ $(timeout 2 sinfo --noheader --format %T 2>/dev/null) == idle ]]; then
         "$@"
         exit
     fi

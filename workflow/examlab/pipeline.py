@@ -122,9 +122,7 @@ class Pipeline:
             findings = (folder / "summary.txt").read_text(encoding="utf-8").rstrip()
             print(f"\n{findings}\n  Runs: {folder / 'runs.csv'}")
             if self.config.studies[study].factors:
-                print(
-                    f"  Use these settings: examlab solve … --settings {self.layout.settings(study)}"
-                )
+                print(f"  For examlab solve --settings: {self.layout.settings(study)}")
             if any(self.layout.page(study) in target.files for target in targets):
                 print(f"  Report: {self.layout.page(study)}")
         files = {path for target in targets for path in target.files}

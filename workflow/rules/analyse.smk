@@ -1,4 +1,4 @@
-"""From runs.csv to statistics. Only a calibration has settings to choose."""
+# From runs.csv to statistics. Only a calibration has settings to choose.
 
 for kind, is_calibration in (("calibration", True), ("comparison", False)):
 

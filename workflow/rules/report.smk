@@ -1,4 +1,4 @@
-"""From statistics to tables, figures and pages."""
+# From statistics to tables, figures and pages.
 
 DRAWING_CODE = code_of("figures", "tables", "paper", "report")
 

@@ -1,4 +1,4 @@
-"""From the plan to runs.csv. Records are no declared output, so Snakemake never deletes one."""
+# From the plan to runs.csv. Records are no declared output, so Snakemake never deletes one.
 
 
 rule _solve:

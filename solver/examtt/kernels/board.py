@@ -12,6 +12,7 @@ from examtt.instance import Timetable
 from examtt.kernels.bits import bit
 from examtt.kernels.graph import Graph
 from examtt.kernels.jit import inline, kernel, subroutine
+from examtt.kernels.scalar import stay_scalar
 
 PAD = 6
 """Empty slots at both ends of the tables, so that pricing needs no bounds checks."""
@@ -24,8 +25,11 @@ class Board(NamedTuple):
     shared: NDArray[np.int32]  # by exam and slot: the students it shares with the exams there
     between: NDArray[np.int32]  # the same by slot and slot
     free_slots: NDArray[np.int32]  # by exam: in how many slots it would have no clash
+    cost_of: NDArray[np.int64]  # by exam: its ``exam_cost`` where it is
     members: NDArray[np.uint64]  # by slot: its exams, as a bit set
+    fitting: NDArray[np.uint64]  # by slot: the exams that would have no clash there
     adjacent: NDArray[np.uint64]  # by exam: its neighbours, as a bit set
+    leaving: NDArray[np.int64]  # by slot: the price of moving LLH2's exam there
     chain: NDArray[np.uint32]  # the last Kempe chain
     outside: NDArray[np.uint64]  # the exams of its two slots that are not in it
 
@@ -39,8 +43,11 @@ def new_board(graph: Graph) -> Board:
         np.zeros((exams, width), np.int32),
         np.zeros((width, width), np.int32),
         np.zeros(exams, np.int32),
+        np.zeros(exams, np.int64),
+        np.zeros((graph.slots, words), np.uint64),
         np.zeros((graph.slots, words), np.uint64),
         np.zeros((exams, words), np.uint64),
+        np.zeros(graph.slots, np.int64),
         np.zeros(exams, np.uint32),
         np.zeros((2, words), np.uint64),
     )
@@ -66,6 +73,7 @@ def load(graph: Graph, board: Board, timetable: Timetable) -> int:
     for slot in range(graph.slots):
         for word in range(board.members.shape[1]):
             board.members[slot, word] = 0
+            board.fitting[slot, word] = ~np.uint64(0)
     for exam in range(graph.exams):
         board.slot_of[exam] = timetable[exam]
         for column in range(width):
@@ -73,6 +81,7 @@ def load(graph: Graph, board: Board, timetable: Timetable) -> int:
     for exam in range(graph.exams):
         slot = np.int64(board.slot_of[exam])
         board.members[slot, exam >> 6] |= bit(exam)
+        _bar_neighbours(board, exam, slot)
         for edge in range(graph.start[exam], graph.start[exam + 1]):
             board.shared[graph.neighbour[edge], slot + PAD] += graph.weight[edge]
     for exam in range(graph.exams):
@@ -81,11 +90,24 @@ def load(graph: Graph, board: Board, timetable: Timetable) -> int:
             board.between[row, column] += board.shared[exam, column]
             free += board.shared[exam, column] == 0
         board.free_slots[exam] = free
+    return refresh_costs(graph, board)
+
+
+@subroutine
+def refresh_costs(graph: Graph, board: Board) -> int:
+    """Fill ``cost_of`` anew, and return the timetable's cost."""
     twice = 0
-    for slot in range(graph.slots):
-        twice += np.int64(board.between[slot + PAD, slot + PAD]) * graph.clash_weight
-        twice += proximity(board.between, slot + PAD, slot)
+    for exam in range(graph.exams):
+        stay_scalar()
+        board.cost_of[exam] = exam_cost(graph, board, exam, np.int64(board.slot_of[exam]))
+        twice += board.cost_of[exam]
     return twice // 2
+
+
+@inline
+def _bar_neighbours(board: Board, exam: int, slot: int) -> None:
+    for word in range(board.fitting.shape[1]):
+        board.fitting[slot, word] &= ~board.adjacent[exam, word]
 
 
 @inline
@@ -119,13 +141,21 @@ def move(graph: Graph, board: Board, exam: int, slot: int) -> None:
     board.slot_of[exam] = new
     board.members[old, exam >> 6] ^= bit(exam)
     board.members[new, exam >> 6] ^= bit(exam)
+    board.cost_of[exam] = exam_cost(graph, board, exam, new)
+    _bar_neighbours(board, exam, new)
     old, new = old + PAD, new + PAD
     for edge in range(graph.start[exam], graph.start[exam + 1]):
-        other, weight = graph.neighbour[edge], graph.weight[edge]
+        other, weight = np.int64(graph.neighbour[edge]), graph.weight[edge]
         left, found = board.shared[other, old] - weight, board.shared[other, new]
         board.shared[other, old], board.shared[other, new] = left, found + weight
         board.free_slots[other] += np.int32(left == 0) - np.int32(found == 0)
+        board.fitting[old - PAD, other >> 6] |= np.uint64(left == 0) << np.uint64(other & 63)
+        there = np.int64(board.slot_of[other]) + PAD
+        change = spacing_penalty(there - new) - spacing_penalty(there - old)
+        change += graph.clash_weight * (np.int64(there == new) - np.int64(there == old))
+        board.cost_of[other] += weight * change
     for slot in range(graph.slots):
+        stay_scalar()
         students = board.shared[exam, slot + PAD]
         board.between[old, slot + PAD] -= students
         board.between[slot + PAD, old] -= students

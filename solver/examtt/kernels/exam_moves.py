@@ -27,7 +27,7 @@ def llh1(graph: Graph, board: Board, rng: Rng) -> int:
     for each in range(graph.slots):  # counts its way to the drawn slot without a branch
         seen += (board.shared[exam, each + PAD] == 0) & (each != current)
         slot += seen <= skip
-    price = exam_cost(graph, board, exam, slot) - exam_cost(graph, board, exam, current)
+    price = exam_cost(graph, board, exam, slot) - board.cost_of[exam]
     if price > 0:
         return 0
     move(graph, board, exam, slot)
@@ -41,7 +41,7 @@ def llh2(graph: Graph, board: Board, rng: Rng) -> int:
     if exam == NONE:
         return 0
     partner, price = best_swap(graph, board, exam)
-    if partner == NONE or price > 0:
+    if partner == NONE:
         return 0
     slot = np.int64(board.slot_of[exam])
     move(graph, board, exam, np.int64(board.slot_of[partner]))
@@ -51,27 +51,31 @@ def llh2(graph: Graph, board: Board, rng: Rng) -> int:
 
 @inline
 def best_swap(graph: Graph, board: Board, exam: int) -> tuple[int, int]:
-    """The partner and price of the cheapest swap that leaves both exams without a clash."""
+    """The partner and price of the cheapest swap that leaves both exams without a clash.
+
+    The partner is NONE if every such swap would raise the cost.
+    """
     exam = np.int64(np.uint32(exam))
-    home = np.int64(board.slot_of[exam])
-    leaving = exam_cost(graph, board, exam, home)
-    partner, least = NONE, np.int64(2**62)
+    home, leaving = np.int64(board.slot_of[exam]), board.cost_of[exam]
+    partner, least = NONE, np.int64(1)
 
     # Partners that share no student with the exam: each must fit the other's slot as it is.
+    for word in range(board.members.shape[1]):
+        board.outside[0, word] = 0
     for slot in range(graph.slots):
-        if board.shared[exam, slot + PAD] != 0 or slot == home:
-            continue
-        own_part = proximity(board.shared, exam, slot) - leaving
-        for word in range(board.members.shape[1]):
-            others = board.members[slot, word]
-            while others:
-                other = 64 * word + lowest_bit(others)
-                others &= others - ONE
-                if board.shared[np.uint64(other), home + PAD] == 0:
-                    price = own_part + proximity(board.shared, other, home)
-                    price -= exam_cost(graph, board, other, slot)
-                    if price < least:
-                        partner, least = other, price
+        if board.shared[exam, slot + PAD] == 0 and slot != home:
+            board.leaving[slot] = proximity(board.shared, exam, slot) - leaving
+            for word in range(board.members.shape[1]):
+                board.outside[0, word] |= board.members[slot, word]
+    for word in range(board.members.shape[1]):
+        others = board.outside[0, word] & board.fitting[home, word]
+        while others:
+            other = np.int64(np.uint32(64 * word + lowest_bit(others)))
+            others &= others - ONE
+            price = board.leaving[board.slot_of[other]] - board.cost_of[other]
+            price += proximity(board.shared, other, home)
+            if price < least:
+                partner, least = other, price
 
     # Neighbours: each must be the other's only obstacle. Their own distance does not change.
     for edge in range(graph.start[exam], graph.start[exam + 1]):
@@ -81,7 +85,7 @@ def best_swap(graph: Graph, board: Board, exam: int) -> tuple[int, int]:
         if fits & (board.shared[other, home + PAD] == weight) & (slot != home):
             price = proximity(board.shared, exam, slot) + proximity(board.shared, other, home)
             price += 2 * np.int64(weight) * spacing_penalty(slot - home)
-            price -= leaving + exam_cost(graph, board, other, slot)
+            price -= leaving + board.cost_of[other]
             if price < least:
                 partner, least = other, price
     return partner, least

@@ -7,6 +7,7 @@ from examtt.kernels.board import PAD, Board, move, proximity, spacing_penalty
 from examtt.kernels.graph import Graph
 from examtt.kernels.jit import inline, subroutine
 from examtt.kernels.rng import Rng, below, other_than
+from examtt.kernels.scalar import stay_scalar
 
 
 @inline
@@ -41,6 +42,7 @@ def grow_chain(board: Board, exam: int, away: int) -> int:
             word = 4 * block
             a = b = c = d = np.uint64(0)
             for link in range(np.uint64(done), np.uint64(level_end)):
+                stay_scalar()
                 row = board.chain[link]
                 a |= board.adjacent[row, word]
                 b |= board.adjacent[row, word + 1]
@@ -71,12 +73,14 @@ def price_chain(graph: Graph, board: Board, length: int, home: int, away: int) -
     """The price of exchanging the chain that was grown last."""
     price, spacing = 0, spacing_penalty(home - away)
     for link in range(length):
+        stay_scalar()
         exam = np.int64(board.chain[link])
-        # Exams of the chain keep their distance, which the two proximities do not know.
-        inside = np.int64(board.shared[exam, away + PAD]) - board.shared[exam, home + PAD]
-        change = proximity(board.shared, exam, away) - proximity(board.shared, exam, home)
-        change += inside * spacing
-        price += change if board.slot_of[exam] == home else -change
+        old = np.int64(board.slot_of[exam])
+        new = np.int64(np.uint32(home + away - old))
+        price += proximity(board.shared, exam, new) - board.cost_of[exam]
+        # Exams of the chain keep their distance and their clashes, which that does not know.
+        price += spacing * np.int64(board.shared[exam, new + PAD])
+        price += (graph.clash_weight - spacing) * np.int64(board.shared[exam, old + PAD])
     if board.between[home + PAD, home + PAD] or board.between[away + PAD, away + PAD]:
         price += _clashes_parted(graph, board, length, home) * (spacing - graph.clash_weight)
     return price

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from examtt.kernels.board import PAD, Board, proximity, spacing_penalty
+from examtt.kernels.board import PAD, Board, proximity, refresh_costs, spacing_penalty
 from examtt.kernels.graph import Graph
 from examtt.kernels.jit import inline, subroutine
 from examtt.kernels.rng import Rng, below, other_than
+from examtt.kernels.scalar import stay_scalar
 
 
 @inline
@@ -28,7 +29,8 @@ def llh5(graph: Graph, board: Board, rng: Rng) -> int:
     price = price_slot_swap(board, first, second)
     if price > 0:
         return 0
-    swap_slots(graph, board, first, second)
+    _swap_in_tables(graph, board, first, second)
+    refresh_costs(graph, board)
     return price
 
 
@@ -75,20 +77,23 @@ def insert_slot(graph: Graph, board: Board, source: int, target: int) -> None:
     """Move slot ``source`` to ``target``, and shift the slots between."""
     step = 1 if target > source else -1
     for slot in range(source, target, step):
-        swap_slots(graph, board, slot, slot + step)
+        _swap_in_tables(graph, board, slot, slot + step)
+    refresh_costs(graph, board)
 
 
 @subroutine
-def swap_slots(graph: Graph, board: Board, first: int, second: int) -> None:
-    """Swap the exams of two slots."""
+def _swap_in_tables(graph: Graph, board: Board, first: int, second: int) -> None:
+    """Swap the exams of two slots in every table but ``cost_of``."""
     a, b = np.uint64(first + PAD), np.uint64(second + PAD)
-    shared, between, members = board.shared, board.between, board.members
+    shared, between, members, fitting = board.shared, board.between, board.members, board.fitting
     for exam in range(graph.exams):
+        stay_scalar()
         shared[exam, a], shared[exam, b] = shared[exam, b], shared[exam, a]
         slot = np.int64(board.slot_of[exam])
         board.slot_of[exam] = second if slot == first else first if slot == second else slot
     for word in range(members.shape[1]):
         members[first, word], members[second, word] = members[second, word], members[first, word]
+        fitting[first, word], fitting[second, word] = fitting[second, word], fitting[first, word]
     for i in range(len(between)):
         between[a, i], between[b, i] = between[b, i], between[a, i]
     for i in range(len(between)):

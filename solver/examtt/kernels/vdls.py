@@ -16,7 +16,7 @@ def vdls(graph: Graph, board: Board) -> tuple[int, int]:
         improved = False
         for exam in range(graph.exams):
             best = current = np.int64(board.slot_of[exam])
-            least = now = exam_cost(graph, board, exam, current)
+            least = now = board.cost_of[exam]
             clashes = board.shared[exam, current + PAD]
             for slot in range(graph.slots):
                 if board.shared[exam, slot + PAD] <= clashes:

@@ -36,7 +36,7 @@ class Loaded:
     def assert_tables_are_fresh(self):
         fresh = new_board(self.graph)
         load(self.graph, fresh, self.board.slot_of.astype(np.int32))
-        for table in ("shared", "between", "free_slots", "members"):
+        for table in ("shared", "between", "free_slots", "cost_of", "members", "fitting"):
             np.testing.assert_array_equal(getattr(self.board, table), getattr(fresh, table))
 
 
@@ -69,7 +69,7 @@ def test_the_price_of_moving_an_exam(case, seed):
     for slot in range(graph.slots):
         moved = loaded.timetable.copy()
         moved[exam] = slot
-        price = exam_cost(graph, board, exam, slot) - exam_cost(graph, board, exam, here)
+        price = exam_cost(graph, board, exam, slot) - board.cost_of[exam]
         assert price == loaded.price_of(moved)
     move(graph, board, exam, (here + 1) % graph.slots)
     loaded.assert_tables_are_fresh()
@@ -86,7 +86,7 @@ def test_the_best_swap_is_the_best_of_all_that_leave_both_exams_clash_free(case,
         if all(swapped[e] != swapped[f] for e in (exam, other) for f in adjacent[e]):
             prices[other] = loaded.price_of(swapped)
     partner, price = best_swap(loaded.graph, loaded.board, exam)
-    if prices:
+    if min(prices.values(), default=1) <= 0:
         assert price == prices[partner] == min(prices.values())
     else:
         assert partner == NONE

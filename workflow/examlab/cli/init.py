@@ -7,13 +7,14 @@ from examlab.layout import TEMPLATE
 from examtt.errors import InputError
 from examtt.files import write_atomically
 
-_SNAKEFILE = '''"""The rules come with examlab. Edit config/config.yaml, and add any rules of your own below."""
+_SNAKEFILE = """\
+# The rules come with examlab. Edit config/config.yaml, and add any rules of your own below.
 
 import examlab
 
 
 include: examlab.SNAKEFILE
-'''
+"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,7 +1,6 @@
 """From a study's records to the files that ``examlab.manifest`` describes."""
 
-import csv
-import io
+import itertools
 import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -16,6 +15,7 @@ from examlab.runs.record import Record
 from examlab.runs.store import Store
 from examlab.studies.plan import Plan, PlannedRun
 from examtt.files import write_atomically
+from examtt.formats.cells import csv_text
 
 TRACE_POINTS = 24
 
@@ -109,8 +109,4 @@ def _thinned(trace: list[tuple[float, int]]) -> list[tuple[float, int]]:
 
 
 def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(header)
-    writer.writerows(rows)
-    write_atomically(path, text.getvalue())
+    write_atomically(path, csv_text(itertools.chain([header], rows)))

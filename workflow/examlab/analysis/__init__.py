@@ -1,0 +1,1 @@
+"""Applying the statistics to a study or a table, once, and keeping the findings as data."""

@@ -1,0 +1,107 @@
+"""What ``check`` and ``solve`` say of a timetable."""
+
+import argparse
+import dataclasses
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from examtt.checker import Score
+    from examtt.instance import Instance, Timetable
+
+
+def add_verdict_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the forms of output."""
+    parser.add_argument("--plot", type=_picture, metavar="FILE", help="draw the load per slot")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _picture(text: str) -> Path:
+    if Path(text).suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise argparse.ArgumentTypeError(f"expected a .png, .pdf or .svg file, not {text!r}")
+    return Path(text)
+
+
+def report_timetable(
+    instance: "Instance",
+    timetable: "Timetable",
+    arguments: argparse.Namespace,
+    search: dict[str, float] | None = None,
+) -> int:
+    """Print the score, with the counts of any ``search``, and return the exit status."""
+    from examtt.checker import check, clashing_exams, students_by_closest_gap
+    from examtt.clique import large_clique
+
+    score, names = check(instance, timetable), instance.exam_names
+    closest = students_by_closest_gap(instance, timetable)
+    clashes = [
+        {"exams": [names[a], names[b]], "slot": int(timetable[a]), "students": students}
+        for (a, b), students in clashing_exams(instance, timetable).most_common()
+    ]
+    clique = large_clique(instance) if clashes else []
+    clique = clique if len(clique) > instance.slots else []
+    if arguments.json:
+        details = {
+            "students_by_closest_gap": closest,
+            "clashing": clashes,
+            "clique": [names[exam] for exam in clique],
+        }
+        print(json.dumps(dataclasses.asdict(score) | (search or {}) | details))
+    else:
+        print("\n".join(_in_words(instance, score, closest, search)))
+        for clash in clashes:
+            print(
+                "Clash in slot {slot}: {exams[0]} and {exams[1]}, for {students}".format(**clash),
+                "student" + "s" * (clash["students"] != 1),
+            )
+    remarks = sys.stderr if arguments.json else sys.stdout
+    if clashes and search:
+        print("No clash-free timetable was found. This is the least-clashing one.", file=remarks)
+    if clique:
+        print(too_few_slots(instance, clique), file=remarks)
+    elif clashes and search:
+        print("More time, or more slots, may remove the clashes.", file=remarks)
+    if arguments.plot:
+        from examlab.figures.load import draw_load
+
+        draw_load(instance, timetable, arguments.plot)
+    return int(score.clashes > 0)
+
+
+def too_few_slots(instance: "Instance", clique: list[int]) -> str:
+    """The proof, in words."""
+    names = ", ".join(instance.exam_names[exam] for exam in clique)
+    return (
+        f"Too few slots: there are {instance.slots}, and at least {len(clique)} are needed, because "
+        f"every two of these exams share a student: {names}."
+    )
+
+
+def _in_words(
+    instance: "Instance", score: "Score", closest: list[int], search: dict[str, float] | None
+) -> list[str]:
+    from examtt.known import lookup
+
+    def students(count: int) -> str:
+        return f"{count:,} of {instance.students:,} students ({count / instance.students:.1%})"
+
+    lines = [
+        f"clashes  {score.clashes}",
+        f"penalty  {score.penalty}",
+        f"cost     {score.cost:.4f} per student",
+    ]
+    if (known := lookup(instance)) and not score.clashes:
+        best = known.best_known_penalty
+        lines[-1] += f", {score.penalty / best - 1:+.2%} on the best known for {known.name}"
+    if search:
+        lines.append(
+            "search   {cpu_seconds:.2f} CPU seconds, {generations:,} generations".format(**search)
+        )
+    if closest[0]:
+        lines.append(f"{students(closest[0])} have two exams at once.")
+    more = "Of the others, " * bool(closest[0])
+    lines.append(f"{more}{students(closest[1])} sit exams in adjacent slots.")
+    lines.append(f"{students(instance.students - sum(closest))} have no two within five slots.")
+    return lines

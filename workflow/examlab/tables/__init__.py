@@ -1,0 +1,1 @@
+"""Laying findings out as tables."""
