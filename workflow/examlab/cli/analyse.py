@@ -1,0 +1,53 @@
+"""``examlab analyse``: the calibration statistics and figures for a table of one's own."""
+
+import argparse
+import csv
+import json
+import sys
+from pathlib import Path
+
+from examlab.cli.inputs import add_file_arguments
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
+    add = parser.add_argument
+    add("table", type=Path, metavar="TABLE", help="a .csv, .tsv or .xlsx file, with a row per run")
+    add("--response", required=True, metavar="COLUMN", help="the column to minimise")
+    add("--factors", required=True, metavar="A,B,...", help="quote a name that holds a comma")
+    add("--block", metavar="COLUMN", help="a known source of variation, such as the instance")
+    add("--maximise", "--maximize", action="store_true", help="higher responses are better")
+    add("--output", required=True, type=Path, metavar="DIR", help="for tables, figures and a page")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','; default: detected")
+    add_file_arguments(parser)
+    add("--json", action="store_true", help="print one JSON object")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Analyse, write the outputs, and print the steps."""
+    from examlab.analysis.summary import step_lines
+    from examlab.analysis.table import analyse
+    from examlab.report.study import render_table
+
+    factors = next(csv.reader([" ".join(arguments.factors.splitlines())], skipinitialspace=True))
+    calibration = analyse(
+        arguments.table,
+        arguments.response,
+        [name.strip() for name in factors],
+        block=arguments.block,
+        maximise=arguments.maximise,
+        sheet=arguments.sheet,
+        encoding=arguments.encoding,
+        decimal=arguments.decimal,
+    )
+    render_table(calibration, arguments.table.name, arguments.output)
+    for warning in calibration.warnings:
+        print(f"Note: {warning}", file=sys.stderr)
+    if arguments.json:
+        keys = {"factor", "f", "p", "level", "n", "note"}
+        steps = [step.model_dump(include=keys) for step in calibration.steps]
+        print(json.dumps({"steps": steps, "warnings": calibration.warnings}))
+    else:
+        print("Chosen levels:", *step_lines(calibration), sep="\n")
+        print(f"Report: {arguments.output / 'index.html'}")
+    return 0
