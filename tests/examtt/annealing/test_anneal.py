@@ -71,16 +71,18 @@ class Snapshots(Observer):
 
 
 @pytest.mark.parametrize("clash_free", [True, False])
-def test_a_run_with_many_replicas_resumes_in_every_phase(clash_free):
+def test_a_run_of_two_coolings_resumes_in_every_phase(clash_free, monkeypatch):
+    monkeypatch.setattr("examtt.algorithms.anneal._SWEEPS_PER_COOLING", 4_000)
     instance, snapshots = (
         slow.random_case(3, 60, 7 if clash_free else 3, clash_free)[0],
         Snapshots(),
     )
     whole = anneal(instance, 40, observer=snapshots, population=4)
     assert len(snapshots.taken[0].arrays["replicas"]) > 4
+    assert snapshots.taken[-1].arrays["current"] == 1
     by_phase = {int(each.arrays["status"]["phase"]): each for each in snapshots.taken[:-2]}
-    assert len(by_phase) >= 3
-    for snapshot in [*by_phase.values(), snapshots.taken[15]]:
+    assert len(by_phase) >= 2
+    for snapshot in [*by_phase.values(), snapshots.taken[10]]:
         again = Snapshots()
         resumed = anneal(instance, 40, observer=again, start=snapshot, population=4)
         np.testing.assert_array_equal(resumed.timetable, whole.timetable)

@@ -60,6 +60,12 @@ class Annealer:
         return float(self._record.energy[0] / self._record.energy[1])
 
     @property
+    def free_slots(self) -> float:
+        """To how many slots the average exam could move without a clash, all being active."""
+        exams, slots = self.ranking.graph.exams, self.ranking.graph.slots
+        return slots - 1 - np.count_nonzero(self.tables.cells) / exams
+
+    @property
     def work(self) -> int:
         """The work done so far."""
         return int(self.tables.totals[WORK])
@@ -78,7 +84,7 @@ class Annealer:
         """The factor that makes integers of clash weights, fine yet with room to grow."""
         return min(_FINEST, self._ceiling / _HEADROOM / float(weights.max(initial=1)))
 
-    def set_clash_weights(self, weights: NDArray[Any]) -> None:
+    def set_clash_weights(self, weights: NDArray[Any] | int) -> None:
         """Give each edge a clash weight. A timetable must be loaded next."""
         self.tables.edges[:] = np.ceil(weights).astype(np.int64) << 32 | self.ranking.graph.weight
 

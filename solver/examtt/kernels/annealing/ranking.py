@@ -15,13 +15,16 @@ class Ranking(NamedTuple):
     graph: Graph
     exam_at: NDArray[np.int64]  # by rank: the exam's own number
     rank_of: NDArray[np.int64]
-    heaviness: NDArray[np.float64]  # by rank: the root of the summed squares of its edges' students
+    heaviness: NDArray[np.float64]  # by rank: how widely its penalty varies from slot to slot
+    typical_edge: float  # the mean number of students
 
 
 def rank_exams(graph: Graph) -> Ranking:
     """The ranking of a graph's exams. Neighbours stay in rising order, so the heavy come first."""
     squares = np.append(0, np.square(graph.weight, dtype=np.int64).cumsum())
     heaviness = np.sqrt(np.diff(squares[graph.start]))
+    # An exam with few neighbours can keep clear of them, however many students they share.
+    heaviness *= np.minimum(2 * np.diff(graph.start) / graph.slots, 1) ** 3
     exam_at = np.argsort(-heaviness, kind="stable")
     rank_of = np.argsort(exam_at)
     ranked = graph._replace(
@@ -30,7 +33,8 @@ def rank_exams(graph: Graph) -> Ranking:
         weight=np.empty_like(graph.weight),
     )
     _renumber(graph, exam_at, rank_of, ranked, ranked.start.copy())
-    return Ranking(ranked, exam_at, rank_of, heaviness[exam_at])
+    typical_edge = float(graph.weight.mean()) if len(graph.weight) else 1.0
+    return Ranking(ranked, exam_at, rank_of, heaviness[exam_at], typical_edge)
 
 
 @kernel

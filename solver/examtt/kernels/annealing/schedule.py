@@ -8,19 +8,16 @@ import numpy as np
 from examtt.kernels.annealing.annealer import Annealer
 from examtt.kernels.annealing.heat import Heat
 
-COLDEST = 0.3
-"""A temperature at which even the least rise of the penalty is rarely accepted."""
-
+_COLDEST = 0.12  # even the least rise of the penalty is hardly ever accepted
 _BLINDING = 1e12  # a temperature at which the penalty plays no part
 _RARELY = 16
 
-_ADMISSION = 2.0  # an exam takes part once the temperature is under so many times its heaviness
 _ALL_ACTIVE_FROM = 0.85
 _LOCKS_FROM = 0.8
 _BATHS = 10
-_FIRST_PRICE, _LAST_PRICE = 0.7, 4.0
-_FLOOR, _PER_STUDENT = 0.04, 6.0
-_GROWTH, _GROWTH_RISE, _GROWTH_POWER, _FASTEST_GROWTH = 15.0, 10.0, 0.7, 0.6
+_FIRST_PRICE, _LAST_PRICE = 0.7, 2.5
+_FLOOR, _PER_STUDENT = 0.03, 4.0
+_GROWTH, _GROWTH_RISE, _GROWTH_POWER, _FASTEST_GROWTH = 6.0, 10.0, 0.7, 0.6
 _DEADLINE = 0.75  # by when the clash weights grow at their fastest
 
 REPAIRING = Heat(_BLINDING, 16 * _BLINDING, increment=1, baths=32, core_period=_RARELY)
@@ -34,23 +31,32 @@ def between(first: float, last: float, progress: float) -> float:
 
 def reducing(typical_edge: float, progress: float) -> Heat:
     """Anneals the number of clashes alone, given clash weights that count students."""
-    students = between(typical_edge, COLDEST / 2, progress)
+    students = between(typical_edge, _COLDEST, progress)
     return Heat(_BLINDING, _BLINDING / students, baths=32, core_period=_RARELY)
 
 
 def hard(first: float, progress: float) -> Heat:
     """Cools from a temperature to the coldest, and adds no clash."""
-    return Heat(between(first, COLDEST, progress), baths=_BATHS, core_period=2)
+    return Heat(between(first, _COLDEST, progress), baths=_BATHS, core_period=2)
 
 
 class SoftSchedule:
-    """Cools while clashes are allowed at a rising price, and admits exams by heaviness."""
+    """Cools while clashes are allowed at a rising price, and admits exams by heaviness.
+
+    An exam takes part once the temperature is under ``admission`` times its heaviness.
+    """
 
     def __init__(
-        self, annealer: Annealer, first: float, last: float, price: float, sweeps: float
+        self,
+        annealer: Annealer,
+        temperatures: tuple[float, float],
+        price: float,
+        admission: float,
+        sweeps: float,
     ) -> None:
         graph, self._heaviness = annealer.ranking.graph, annealer.ranking.heaviness
-        self._first, self._last, self._slots = first, last, graph.slots
+        self._first, self._last = temperatures
+        self._admission, self._slots = admission, graph.slots
         self._typical = float(self._heaviness.mean())
         self._growth = _GROWTH / sweeps**_GROWTH_POWER
         # A clash is worth about what its lighter exam could gain by a free choice of slot.
@@ -80,5 +86,5 @@ class SoftSchedule:
         exams = len(self._heaviness)
         if progress > _ALL_ACTIVE_FROM:
             return exams
-        lightest = between(self._first, self._last, progress) / _ADMISSION
+        lightest = between(self._first, self._last, progress) / self._admission
         return min(max(int(np.count_nonzero(self._heaviness >= lightest)), self._slots), exams)
