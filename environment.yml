@@ -16,6 +16,7 @@ dependencies:
   - numpy>=2.2
   - openpyxl>=3.1
   - pandas>=3.0
+  - pillow>=11.0
   - platformdirs>=4.3
   - psutil>=7.0
   - pydantic>=2.11

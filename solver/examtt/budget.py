@@ -18,14 +18,11 @@ class Budget:
         if (self.seconds is None) == (self.generations is None):
             raise InputError("A budget is either seconds or generations: give one of the two.")
         if self.seconds is not None and not 0 < self.seconds < math.inf:
-            raise InputError(f"The budget must be a positive number of seconds, not {self.seconds}.")
+            raise InputError(
+                f"The budget must be a positive number of seconds, not {self.seconds}."
+            )
         if self.generations is not None and self.generations < 1:
             raise InputError(f"The budget must be at least 1 generation, not {self.generations}.")
-
-    def __str__(self) -> str:
-        if self.seconds is not None:
-            return f"{self.seconds:g} s"
-        return f"{self.generations} generation{'s' * (self.generations != 1)}"
 
 
 @dataclass

@@ -6,12 +6,16 @@
 - ``runs.csv``: a row per run: ``LEADING_COLUMNS``, a column per factor, ``MEASURED_COLUMNS``.
 - ``traces.csv``: ``run, cpu_seconds, penalty``: the best clash-free penalty so far, thinned.
 - ``loads.csv``: ``instance, arm, slot, exams``: the mean number of exams in each slot.
+
+Text that a spreadsheet would run is protected as in ``examtt.formats.cells``.
 """
 
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import BaseModel
+
+from examlab.words import counted, duration
 
 Level = bool | int | float | str
 
@@ -66,6 +70,14 @@ class ArmFacts(BaseModel):
     generations: int | None
     replicates: int
     instances: list[str]
+
+    @property
+    def effort(self) -> str:
+        """Such as "4 runs of 30 s"."""
+        each = (
+            duration(self.seconds) if self.seconds else counted(self.generations or 0, "generation")
+        )
+        return f"{counted(self.replicates, 'run')} of {each}"
 
 
 class Manifest(BaseModel):

@@ -74,8 +74,8 @@ def too_few_slots(instance: "Instance", clique: list[int]) -> str:
     """The proof, in words."""
     names = ", ".join(instance.exam_names[exam] for exam in clique)
     return (
-        f"Too few slots: there are {instance.slots}, and at least {len(clique)} are needed, because "
-        f"every two of these exams share a student: {names}."
+        f"Too few slots: there are {instance.slots}, and at least {len(clique)} are needed, "
+        f"because every two of these exams share a student: {names}."
     )
 
 

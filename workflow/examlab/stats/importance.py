@@ -27,7 +27,7 @@ def mlp_importance(experiment: Experiment) -> Importance:
     means = {name: float(np.mean(each)) for name, each in shares.items()}
     r2 = [fit[1] for fit in fits]
     readable = bool(np.mean(r2) >= READABLE_R2)
-    note = f"Test R² over {REFITS} refits: mean {np.mean(r2):.2f}, from {min(r2):.2f} to {max(r2):.2f}."
+    note = f"Test R² of {REFITS} refits: mean {np.mean(r2):.2f}, {min(r2):.2f} to {max(r2):.2f}."
     return Importance(
         shares=shares,
         mean_shares=dict(sorted(means.items(), key=lambda item: -item[1])),

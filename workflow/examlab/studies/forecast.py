@@ -7,7 +7,7 @@ from tabulate import tabulate
 
 from examlab.studies.plan import Plan
 from examlab.studies.status import Status
-from examtt.budget import Budget
+from examlab.words import counted, duration
 
 JOB_START_SECONDS = 2.0  # Python, numba and the cached kernels
 
@@ -59,8 +59,8 @@ def summary(statuses: list[Status], cores: int) -> str:
     )
     if not total.to_do:
         return f"{table}\nEvery run is in the store."
-    wall = _duration(wall_seconds(statuses, cores))
-    return f"{table}\nExpected wall time of the solver jobs on {_count(cores, 'core')}: {wall}."
+    wall = duration(wall_seconds(statuses, cores))
+    return f"{table}\nExpected wall time of the solver jobs on {counted(cores, 'core')}: {wall}."
 
 
 def _cells(load: Workload) -> list[str]:
@@ -69,21 +69,8 @@ def _cells(load: Workload) -> list[str]:
 
 
 def _design(plan: Plan) -> str:
-    cells = f"{_count(len(plan.cells), 'cell')} × " * bool(plan.manifest.factors)
+    cells = f"{counted(len(plan.cells), 'cell')} × " * bool(plan.manifest.factors)
     return "\n".join(
-        f"{arm.label}: {cells}{_count(len(arm.instances), 'instance')} × "
-        f"{_count(arm.replicates, 'run')} of "
-        f"{_duration(arm.seconds) if arm.seconds else Budget(generations=arm.generations)}"
+        f"{arm.label}: {cells}{counted(len(arm.instances), 'instance')} × {arm.effort}"
         for arm in plan.manifest.arms
     )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def _duration(seconds: float) -> str:
-    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * length:
-            return f"{round(seconds / length, 1):g} {unit}"
-    return f"{seconds:.3g} s"

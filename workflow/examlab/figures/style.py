@@ -1,0 +1,94 @@
+"""One look for all figures, and their files."""
+
+import io
+import math
+import textwrap
+import warnings
+from pathlib import Path
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from examtt.files import write_atomically
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#777777")
+_MARKERS = "osD^vP*X"
+_LINES = ("-", "--", "-.", ":")
+WIDTH = 7.0  # inches: both columns of a journal's page
+
+styled = matplotlib.rc_context(
+    {
+        "font.size": 9,
+        "axes.titlesize": 9,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.axisbelow": True,
+        "axes.formatter.useoffset": False,
+        "grid.color": "#E4E4E4",
+        "legend.frameon": False,
+        "pdf.fonttype": 42,  # journals refuse type 3 fonts
+        "text.parse_math": False,  # a level named $x$ is text
+    }
+)
+"""A decorator for all that draws or saves."""
+
+
+def series(index: int) -> dict[str, str]:
+    """The colour, marker and line of a series. They differ in grey print too."""
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "linestyle": _LINES[index % len(_LINES)],
+    }
+
+
+def panels(count: int, columns: int = 3, height: float = 2.3) -> tuple[Figure, list[Axes]]:
+    """A figure with a grid of axes."""
+    columns = 2 if count == 4 else max(1, min(count, columns))
+    rows = max(1, math.ceil(count / columns))
+    figure = Figure(
+        figsize=(WIDTH if columns > 1 else 0.65 * WIDTH, height * rows + 0.3), layout="constrained"
+    )
+    axes = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+    for each in axes:
+        each.grid(axis="y")
+    return figure, axes
+
+
+def notice(text: str) -> Figure:
+    """A figure that says why there is nothing to draw."""
+    figure = Figure(figsize=(WIDTH, 1.2), layout="constrained")
+    figure.text(0.5, 0.4, textwrap.fill(text, 90), ha="center", va="center")
+    return figure
+
+
+def wrapped(text: str, width: int = 30) -> str:
+    """A label on up to three lines."""
+    return "\n".join(textwrap.wrap(text, width, max_lines=3, placeholder="…"))
+
+
+def label_levels(axes: Axes, levels: list[str]) -> None:
+    """Put levels along the x axis, slanted if they would touch."""
+    crowded = len(levels) * max(map(len, levels)) > 24
+    step = math.ceil(len(levels) / 12)
+    slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    axes.set_xticks(
+        range(0, len(levels), step), [wrapped(each, 18) for each in levels[::step]], **slant
+    )
+    axes.set_xlim(-0.5, len(levels) - 0.5)
+
+
+@styled
+def save(figure: Figure, *paths: Path, synthetic: bool = False) -> None:
+    """Write a figure in the formats of the paths' suffixes, with no date in them."""
+    if synthetic:
+        figure.suptitle("Synthetic instances", color="#555555", style="italic", fontsize=9)
+    for path in paths:
+        kind, content = path.suffix[1:].lower(), io.BytesIO()
+        undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # it shows as a box
+            figure.savefig(content, format=kind, dpi=300, metadata=undated)
+        write_atomically(path, content.getvalue())
