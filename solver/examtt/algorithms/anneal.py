@@ -13,7 +13,7 @@ from examtt.run import Run
 _GENERATION = 2_000_000  # units of work
 _SECOND = 550_000_000  # only sizes the search; the schedule follows the clock
 _STAGES = 250  # of each cooling
-_LOCAL_STAGES = 10  # for each generation's worth of local search
+_SLICES = 10  # of a generation; finer ones would mostly run Python
 _SWEEPS_PER_COOLING = 80_000  # n coolings take n² times so many
 _MAX_COOLINGS = 12
 
@@ -29,7 +29,7 @@ def anneal(run: Run, parameters: AnnealParameters) -> None:
     coolings = min(max(coolings, 1), _MAX_COOLINGS)
     stages = coolings * _STAGES
     # Few generations are cut into slices, so that they too pass through the whole schedule.
-    slices = math.ceil(stages / generations) if generations else 1
+    slices = min(math.ceil(stages * _GENERATION / work), _STAGES if generations else _SLICES)
 
     operators = Operators(run, "sat-min")
     cooling = Cooling(run.graph, run.rng, work / coolings, parameters.population)
@@ -57,7 +57,7 @@ class AnnealingSearch:
     """The local search ``anneal``: one cooling of so many generations' work."""
 
     def __init__(self, run: Run, generations: int, start_temperature: float) -> None:
-        self._run, self._stages = run, generations * _LOCAL_STAGES
+        self._run, self._stages = run, generations * _SLICES
         self._style = Style(start_temperature=start_temperature)
         self._cooling = Cooling(run.graph, run.rng, generations * _GENERATION, population=1.0)
 
@@ -67,7 +67,7 @@ class AnnealingSearch:
         cooling.begin(timetable, self._style)
         _offer(run, cooling)
         for stage in run.steps(self._stages):
-            run.tally.moves += cooling.advance(stage / self._stages, _GENERATION // _LOCAL_STAGES)
+            run.tally.moves += cooling.advance(stage / self._stages, _GENERATION // _SLICES)
             _offer(run, cooling)
         timetable[:], (clashes, penalty) = cooling.best, cooling.score
         return clashes * run.graph.clash_weight + penalty

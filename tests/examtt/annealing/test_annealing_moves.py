@@ -80,7 +80,7 @@ def assert_consistent(instance, annealer):
 def test_each_step_keeps_prices_and_tables_true_while_clashes_come_and_go(case, warmth, share):
     instance, timetable = case
     annealer = loaded(instance, timetable)
-    heat = Heat(warmth, clash_price=2.0, growth=0.3, increment=1, baths=2)
+    heat = Heat(warmth, clash_price=2.0, growth=0.3, increment=1, repairs=2, baths=2)
     heavy = timetable[: 1 + int(share * (instance.exams - 1))].copy()
     heavy[len(heavy) // 2 :] = UNASSIGNED
     annealer.load(heavy, heat)

@@ -14,6 +14,7 @@ from examtt.kernels.rng import Rng
 
 _REPAIR_ENDS, _REDUCE_ENDS = 0.4, 0.9
 _PILOT_SHARE = 0.03
+_FEWEST_SWEEPS = 150  # with fewer, the soft phase could not drive its clashes out again
 _SOFT_SHARE = 0.92  # of what the pilot leaves
 _START, _HOTTEST, _END = 0.7, 30.0, 0.04
 _ADMISSION, _TIGHT = 1.7, 7.0
@@ -105,13 +106,14 @@ class Cooling:
             case _Phase.SOFT:
                 self._population.advance(self._soft, within, due)
             case _Phase.POLISH:
-                annealer.sweep(schedule.hard(self._freezing_point(), within), due)
+                annealer.sweep(schedule.polishing(self._freezing_point(), within), due)
         return annealer.moves - moves
 
     def _change_phase(self, progress: float) -> None:
         phase, (clashes, penalty) = int(self._status["phase"]), self.score
         if phase == _Phase.REPAIR and clashes == 0:
-            self._enter(_Phase.PILOT, progress, progress + _PILOT_SHARE)
+            brief = self._sweeps < _FEWEST_SWEEPS
+            self._enter(_Phase.PILOT, progress, 1.0 if brief else progress + _PILOT_SHARE)
         elif phase == _Phase.REDUCE and (clashes == 0 or progress >= self._status["ends"]):
             self._enter(_Phase.PILOT, progress, 1.0)
         elif progress < self._status["ends"]:
@@ -131,11 +133,14 @@ class Cooling:
         status["phase"], status["begins"], status["ends"] = phase, begins, ends
         if phase == _Phase.SOFT:
             self._population.begin(self._soft)
-        else:
-            annealer.set_clash_weights(
-                1 if phase == _Phase.REPAIR else annealer.ranking.graph.weight
-            )
-            annealer.load(annealer.best, schedule.REPAIRING)
+            return
+        timetable = annealer.best
+        if phase != _Phase.POLISH:
+            students = annealer.ranking.graph.weight
+            annealer.set_clash_weights(1 if phase == _Phase.REPAIR else students)
+        elif self.score[1] / self._graph.exams == status["penalty"]:
+            timetable = self._population.leader  # the pilot is unbeaten, so clashes may be left
+        annealer.load(timetable, schedule.hard(self._freezing_point(), 0))
 
     def _soft_schedule(self) -> schedule.SoftSchedule:
         style, last = self._style, self._freezing_point()
@@ -145,9 +150,8 @@ class Cooling:
         # Where slots are scarce, an exam that comes late finds none.
         tightness = max(1.0, _TIGHT / max(float(self._status["free_slots"]), 1.0))
         admission = style.admission * _ADMISSION * tightness
-        return schedule.SoftSchedule(
-            self._annealer, (first, last), style.clash_price, admission, self._sweeps
-        )
+        price = style.clash_price * tightness**0.4
+        return schedule.SoftSchedule(self._annealer, (first, last), price, admission, self._sweeps)
 
     def _melting_point(self) -> float:
         """Hot enough to move the exams that give the slots their order."""

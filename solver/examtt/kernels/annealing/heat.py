@@ -22,8 +22,9 @@ class Heat(NamedTuple):
     clash_price: float = FORBIDDEN
     growth: float = 0.0  # the share by which a clash's weight grows while it lasts
     increment: int = 0  # and the amount
+    repairs: int = 0  # sweeps over the clashing exams alone, after each heat-bath sweep
     locks: bool = False  # whether clashes are forbidden once there are none
-    baths: int = 6  # heat-bath sweeps for each Kempe sweep
+    baths: int = 10  # heat-bath sweeps for each Kempe sweep
     core_period: int = 1  # of so many Kempe sweeps, one tries the chains that hold cycles
 
 

@@ -32,13 +32,16 @@ def draw_slot(
 
 
 @subroutine
-def bathe(tables: Tables, noise: Noise, rng: Rng, heat: Heat) -> None:
-    """Draw each active exam's slot anew, one exam after another."""
-    totals = tables.totals
+def bathe(tables: Tables, noise: Noise, rng: Rng, heat: Heat, only_clashing: bool) -> None:
+    """Draw the slots of the active exams anew, one exam after another."""
+    totals, drawn = tables.totals, 0
     price = FORBIDDEN if heat.locks and totals[CLASHES] == 0 else heat.clash_price
     for exam in range(totals[ACTIVE]):
         old = np.int64(tables.slot_of[exam])
         left = tables.cells[cell(tables, exam, old)]
+        if only_clashing and left == 0:
+            continue
+        drawn += 1
         new = draw_slot(tables, noise, rng, exam, left >> 32, price, heat.temperature)
         if new != old:
             found = tables.cells[cell(tables, exam, new)]
@@ -46,8 +49,8 @@ def bathe(tables: Tables, noise: Noise, rng: Rng, heat: Heat) -> None:
             totals[CLASHES] += (found & STUDENTS) - (left & STUDENTS)
             totals[CLASH_WEIGHT] += (found >> 32) - (left >> 32)
             shift(tables, exam, new)
-    totals[MOVES] += totals[ACTIVE] * (tables.slots - 1)
-    totals[WORK] += 100 + totals[ACTIVE] * (20 + tables.slots // 2)
+    totals[MOVES] += drawn * (tables.slots - 1)
+    totals[WORK] += 100 + 2 * totals[ACTIVE] + drawn * (18 + tables.slots // 2)
 
 
 @subroutine

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from examtt.instance import Timetable
 from examtt.kernels.annealing.annealer import Annealer
 from examtt.kernels.annealing.schedule import SoftSchedule, between
 from examtt.kernels.sat import UNASSIGNED
@@ -31,6 +32,11 @@ class Population:
     def state(self) -> dict[str, NDArray[Any]]:
         """Every array that changes."""
         return {"replicas": self._replicas, "energies": self._energies, "round": self._round}
+
+    @property
+    def leader(self) -> Timetable:
+        """The replica that won the last round. Exams never admitted are UNASSIGNED."""
+        return self._replicas[0]
 
     def begin(self, schedule: SoftSchedule) -> None:
         """Start the first round, from the heavy exams of the best timetable so far."""

@@ -12,11 +12,9 @@ _COLDEST = 0.12  # even the least rise of the penalty is hardly ever accepted
 _BLINDING = 1e12  # a temperature at which the penalty plays no part
 _RARELY = 16
 
-_ALL_ACTIVE_FROM = 0.85
-_LOCKS_FROM = 0.8
-_BATHS = 10
-_FIRST_PRICE, _LAST_PRICE = 0.7, 2.5
-_FLOOR, _PER_STUDENT = 0.03, 4.0
+_CLOSING = 0.8  # from here on all exams take part, and the price of a clash soars
+_FIRST_PRICE, _LAST_PRICE = 0.7, 2.5  # of a unit of clash weight
+_FLOOR, _PER_STUDENT = 0.03, 4.0  # parts of an edge's first clash weight
 _GROWTH, _GROWTH_RISE, _GROWTH_POWER, _FASTEST_GROWTH = 6.0, 10.0, 0.7, 0.6
 _DEADLINE = 0.75  # by when the clash weights grow at their fastest
 
@@ -37,7 +35,12 @@ def reducing(typical_edge: float, progress: float) -> Heat:
 
 def hard(first: float, progress: float) -> Heat:
     """Cools from a temperature to the coldest, and adds no clash."""
-    return Heat(between(first, _COLDEST, progress), baths=_BATHS, core_period=2)
+    return Heat(between(first, _COLDEST, progress), core_period=2)
+
+
+def polishing(first: float, progress: float) -> Heat:
+    """Like ``hard``, but it also drives out any clashes that are left."""
+    return hard(first, progress)._replace(growth=_FASTEST_GROWTH / 2, repairs=50)
 
 
 class SoftSchedule:
@@ -72,19 +75,19 @@ class SoftSchedule:
         growth = self._growth * _GROWTH_RISE**progress
         if progress > 0.5:
             growth = max(growth, _FASTEST_GROWTH * 1000 ** ((progress - _DEADLINE) / 0.35))
+        surge = 1000 ** max(0.0, (progress - _CLOSING) / (1 - _CLOSING))
         return Heat(
             temperature,
-            clash_price=self._price * between(_FIRST_PRICE, _LAST_PRICE, progress),
+            clash_price=self._price * between(_FIRST_PRICE, _LAST_PRICE, progress) * surge,
             growth=min(growth, _FASTEST_GROWTH),
-            locks=progress > _LOCKS_FROM,
-            baths=_BATHS,
+            locks=progress > _CLOSING,
             core_period=1 if temperature > 0.3 * self._typical else _RARELY,
         )
 
     def active(self, progress: float) -> int:
         """How many exams take part. To the others, all slots are still much the same."""
         exams = len(self._heaviness)
-        if progress > _ALL_ACTIVE_FROM:
+        if progress > _CLOSING:
             return exams
         lightest = between(self._first, self._last, progress) / self._admission
         return min(max(int(np.count_nonzero(self._heaviness >= lightest)), self._slots), exams)

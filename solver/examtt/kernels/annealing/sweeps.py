@@ -69,9 +69,12 @@ def sweep(
         cycle, step = divmod(totals[STEP], heat.baths + tables.slots - 1)
         totals[STEP] += 1
         if step < heat.baths:
-            bathe(tables, noise, rng, heat)
-            if step % 2 and totals[CLASHES] and (heat.growth or heat.increment):
-                weigh_clashes(tables, rng, heat, ceiling)
+            for repeat in range(1 + heat.repairs):
+                bathe(tables, noise, rng, heat, repeat > 0)
+                if totals[CLASHES] == 0:
+                    break
+                if (step + repeat) % 2 and (heat.growth or heat.increment):
+                    weigh_clashes(tables, rng, heat, ceiling)
         else:
             if step == heat.baths:
                 _relink_all(tables)
