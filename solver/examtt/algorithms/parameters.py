@@ -30,7 +30,7 @@ class LocalSearchParameters(Parameters):
     hhls_iterations: Count = Field(25_000, title="HHLS iteration limit")
     hhls_stall: Count = Field(5_000, title="HHLS non-improvement limit")
     anneal_generations: Count = Field(10, title="Annealing effort (generations)")
-    anneal_temperature: float = Field(0.2, ge=0.001, le=1000, title="Annealing temperature factor")
+    anneal_temperature: float = Field(0.6, ge=0.001, le=1000, title="Annealing temperature factor")
 
     def generation_seconds(self, exams: int, density: float) -> float:
         sample = 50e-6 + exams * 0.2e-6 + exams**2 * density * 10e-9
