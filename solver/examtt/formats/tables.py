@@ -37,14 +37,14 @@ class Layout:
         """The rows that are not empty, with their cells trimmed."""
         numbered = self._split(path) if self.cells is None else enumerate(self.cells, 1)
         for line, cells in numbered:
-            if any(trimmed := [restore(cell.strip()) for cell in cells]):
+            if any(trimmed := [cell.strip() for cell in cells]):
                 yield line, trimmed
 
     def _split(self, path: Path) -> Iterator[Row]:
         reader = csv.reader(io.StringIO(self.text), delimiter=self.name, skipinitialspace=True)
         try:
             for cells in reader:
-                yield reader.line_num, cells
+                yield reader.line_num, [restore(cell) for cell in cells]
         except csv.Error as error:
             raise InputError(f"{path}, line {reader.line_num}: {error}. Is a quote open?") from None
 

@@ -64,7 +64,7 @@ def notice(text: str) -> Figure:
     return figure
 
 
-def wrapped(text: str, width: int = 30) -> str:
+def wrapped(text: str, width: int = 32) -> str:
     """A label on up to three lines."""
     return "\n".join(textwrap.wrap(text, width, max_lines=3, placeholder="…"))
 
@@ -92,3 +92,4 @@ def save(figure: Figure, *paths: Path, synthetic: bool = False) -> None:
             warnings.filterwarnings("ignore", "Glyph .* missing")  # it shows as a box
             figure.savefig(content, format=kind, dpi=300, metadata=undated)
         write_atomically(path, content.getvalue())
+        figure.set_layout_engine("none")  # laying out is most of the work, and once is enough

@@ -216,7 +216,8 @@ CLAIMS = [
     Claim(
         "Without local search, neither genetic algorithm beats its initial population.",
         "pure_ga",
-        f"Not reproduced if any run does; else reproduced, given {FEW_GENERATIONS} generations in every run.",
+        f"Not reproduced if any run does; else reproduced, given {FEW_GENERATIONS} "
+        "generations in every run.",
         _never_improve,
     ),
 ]

@@ -1,0 +1,41 @@
+import threading
+
+import pytest
+from project import Project
+
+from examlab.analysis.findings import Study
+from examlab.analysis.study import analyse_study
+from examlab.layout import STORE, Layout
+from examlab.runs.collect import collect
+from examlab.runs.job import Job
+from examlab.runs.store import Store
+from examlab.studies.config import load_config
+from examlab.studies.planner import plan_study
+
+
+class Lab(Project):
+    """The workflow's steps without Snakemake, in this process."""
+
+    store = Store(STORE)
+
+    def plan(self, study="tune", **overrides):
+        return plan_study(load_config(overrides), study)
+
+    def solve(self, study="tune", ending=None):
+        plan = self.plan(study)
+        Job(plan, self.store, ending or threading.Event()).complete(plan.runs)
+        collect(plan, self.store)
+        return self.runs(study)
+
+    def analyse(self, study="tune"):
+        self.solve(study)
+        analyse_study(Layout("mini").results / study)
+        return Study.read(Layout("mini").results / study)
+
+
+@pytest.fixture
+def lab(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    lab = Lab(tmp_path)
+    capsys.readouterr()
+    return lab

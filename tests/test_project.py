@@ -1,0 +1,68 @@
+"""The project's own files agree with each other."""
+
+import doctest
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+
+import examlab
+import examtt
+from examlab.studies import schema
+from examtt.algorithms.registry import ALGORITHMS
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_the_conda_environment_and_the_constraints_follow_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert conda == [f"python{project['requires-python']}", "pip", *project["dependencies"]]
+    pinned = set(re.findall(r"^([\w-]+)==", (ROOT / "constraints.txt").read_text().lower(), re.M))
+    needed = project["dependencies"] + project["optional-dependencies"]["dev"]
+    assert {each.split(">=")[0] for each in needed} <= pinned
+
+
+def test_the_solver_knows_nothing_of_experiments():
+    for path in (ROOT / "solver").rglob("*.py"):
+        assert not re.search(r"(import|from) examlab", path.read_text()), path
+
+
+@pytest.mark.parametrize("package", [examlab, examtt])
+def test_every_public_name_exists_and_is_documented(package):
+    manual = (ROOT / "docs/python.md").read_text()
+    for name in package.__all__:
+        assert getattr(package, name)
+        assert name in manual
+
+
+def test_the_python_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = (ROOT / "docs/python.md").read_text().replace("```", "\n")
+    results = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "", "", 0))
+    assert (results.failed, results.attempted > 10) == (0, True)
+
+
+def test_every_config_key_and_parameter_is_documented():
+    manual = (ROOT / "docs/config.md").read_text()
+    assert [
+        key
+        for entry in schema.Entry.__subclasses__()
+        for key in entry.model_fields
+        if f"`{key}`" not in manual
+    ] == []
+    manual = (ROOT / "docs/algorithms.md").read_text() + (ROOT / "docs/anneal.md").read_text()
+    assert [
+        key
+        for each in ALGORITHMS.values()
+        for key in each.model.model_fields
+        if f"`{key}`" not in manual
+    ] == []
+
+
+def test_every_link_in_the_docs_leads_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
