@@ -47,6 +47,17 @@ studies:
     replicates: 1
     budget: {seconds: 5}
 
+  # Not from the paper. Each level multiplies a value that anneal takes from instance and budget.
+  calibrate_anneal:
+    algorithm: anneal
+    factors:
+      start_temperature: [1, 0.5, 2]
+      end_temperature: [1, 0.5, 2]
+      clash_price: [1, 0.5, 2]
+    instances: [yor-f-83, lse-f-91, tre-s-92, car-f-92]
+    replicates: 1
+    budget: {seconds: 3}
+
   # Table 2. Without local search, a generation of multls is one sample of the heuristic.
   compare_heuristics:
     arms:

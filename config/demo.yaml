@@ -14,6 +14,9 @@ studies:
     instances: *two
     fixed: {hhls_iterations: 5000} # so that half a second holds a few generations
     budget: {seconds: 0.5}
+  calibrate_anneal:
+    instances: *two
+    budget: {seconds: 0.2}
   compare_heuristics:
     instances: &three [synthetic-small, synthetic-medium, synthetic-large]
     replicates: 20

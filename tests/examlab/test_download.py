@@ -61,7 +61,7 @@ def test_a_failed_download_names_the_remedies_and_keeps_nothing(
 
 
 def test_a_named_folder_never_leads_to_a_download(server, tmp_path):
-    with pytest.raises(InputError, match="a.stu: there is no such file.*demo"):
+    with pytest.raises(InputError, match=r"a\.stu: there is no such file.*demo"):
         download.toronto_file("a", tmp_path)
     (tmp_path / "all_file.zip").write_bytes(server.content)
     assert download.toronto_file("a", tmp_path).read_text() == "1 2\n"

@@ -125,7 +125,7 @@ def test_kills_at_random_moments_lose_and_repeat_nothing(tmp_path):
     rng, kept = random.Random(1), {}
     for victim in ("all", "a solver", "snakemake alone"):
         process = project.start("--cores", 64, RUNS, start_new_session=True)
-        wait_until(lambda done=len(kept): len(project.records()) > done)
+        wait_until(lambda kept=kept: len(project.records()) > len(kept))
         time.sleep(rng.uniform(0, 0.1))
         running = wait_until(lambda process=process: solvers(process))
         assert len(running) <= os.cpu_count()

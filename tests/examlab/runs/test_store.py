@@ -100,9 +100,10 @@ def interrupt(lab, monkeypatch, generation):
             ending.set()
         original(self, run)
 
-    with monkeypatch.context() as patch, pytest.raises(Terminated):
+    with monkeypatch.context() as patch:
         patch.setattr(Checkpointer, "on_generation", signal)
-        lab.solve(ending=ending)
+        with pytest.raises(Terminated):
+            lab.solve(ending=ending)
     return lab.checkpoints()[0]
 
 

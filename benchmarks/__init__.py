@@ -1,0 +1,1 @@
+"""The speed and quality of examlab. Run ``python -m benchmarks --help``."""

@@ -1,0 +1,55 @@
+"""Run all parts of the benchmark, or those named, on one core. Each prints a Markdown table."""
+
+import argparse
+import shlex
+from pathlib import Path
+
+from tabulate import tabulate
+
+from benchmarks import kernels, peer, pipeline, quality, scale, startup
+from examlab.runs.machine import cpu_model
+from examtt import InputError, __version__
+
+PARTS = {
+    "moves": kernels.moves,
+    "children": kernels.children,
+    "curve": quality.curve,
+    "anneal": quality.anneal,
+    "hybrids": quality.hybrids,
+    "peer": peer.race,
+    "startup": startup.warm,
+    "compile": startup.cold,
+    "scale": scale.growth,
+    "pipeline": pipeline.many_runs,
+}
+
+
+def main() -> None:
+    """Parse the options and run the parts."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--seconds", type=float, default=60, help="for anneal and the peer")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--also", type=Path, nargs="+", default=[], help="more known instances")
+    parser.add_argument(
+        "--peer",
+        type=shlex.split,
+        metavar="COMMAND",
+        help="another solver, with {instance} {slots} {seed} {seconds} {output}",
+    )
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()!r}")
+    if "peer" in options.parts and not options.peer:
+        parser.error("the part 'peer' needs --peer")
+    print(f"examlab {__version__} on {cpu_model()}")
+    for name in options.parts or [part for part in PARTS if options.peer or part != "peer"]:
+        print(f"\n## {name}: {PARTS[name].__doc__}\n", flush=True)
+        try:
+            rows = list(PARTS[name](options))
+        except InputError as error:
+            parser.exit(2, f"{error}\n")
+        print(tabulate(rows, "keys", "pipe", disable_numparse=True), flush=True)
+
+
+main()

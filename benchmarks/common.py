@@ -1,0 +1,65 @@
+"""What the parts of the benchmark share."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from examlab.studies.schema import Config
+from examlab.studies.sources import locate
+from examtt import InputError, Instance, Result, read_instance
+from examtt.known import lookup
+
+Rows = Iterator[dict[str, object]]
+
+SAMPLE = ("hec-s-92", "yor-f-83", "lse-f-91", "car-s-91", "pur-s-93")
+"""Small, dense, sparse, large and the largest."""
+
+
+def toronto_path(name: str) -> Path:
+    """From EXAMLAB_DATA, or downloaded."""
+    return Path(str(locate(Config(), name).path))
+
+
+def toronto(name: str) -> Instance:
+    """A Toronto instance."""
+    return read_instance(toronto_path(name))
+
+
+def gap(instance: Instance, result: Result) -> float:
+    """Percent above the best known penalty; infinite for a timetable with clashes."""
+    known = lookup(instance)
+    if known is None:
+        raise InputError(f"{instance.name} has no best known penalty.")
+    return float("inf") if result.clashes else 100 * (result.penalty / known.best_known_penalty - 1)
+
+
+@dataclass(frozen=True)
+class Usage:
+    """What a process printed and took."""
+
+    output: str
+    wall: float
+    cpu: float
+    megabytes: float
+
+
+def measured(
+    *arguments: object, cwd: Path | None = None, environment: Mapping[str, str] | None = None
+) -> Usage:
+    """Run ``python -m ARGUMENTS``."""
+    command, start = [sys.executable, "-m", *map(str, arguments)], time.monotonic()
+    variables = {**os.environ, **(environment or {})}
+    with subprocess.Popen(
+        command, cwd=cwd, env=variables, stdout=subprocess.PIPE, text=True
+    ) as process:
+        output = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command, output)
+    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return Usage(output, time.monotonic() - start, usage.ru_utime + usage.ru_stime, peak)
