@@ -38,14 +38,14 @@ def anneal(options: Namespace) -> Rows:
 
 def hybrids(options: Namespace) -> Rows:
     """percent above the best known at 8 CPU seconds; the mean, least and most of 3 runs"""
-    annealed = {"local_search": "vdls+anneal"}
+    annealed: dict[str, object] = {"local_search": "vdls+anneal"}
     variants = {
         "PARHGA, annealing": ("parhga", annealed),
-        "PRIHGA, annealing": ("prihga", annealed),
+        "PRIHGA of 20, annealing": ("prihga", annealed | {"population": 20}),
         "MULTLS, annealing": ("multls", annealed),
         "anneal alone": ("anneal", {}),
     }
-    for name in ("yor-f-83", "lse-f-91", "car-s-91"):
+    for name in ("yor-f-83", "car-s-91"):
         instance, row = toronto(name), dict[str, object](instance=name)
         for label, (algorithm, settings) in variants.items():
             gaps = [

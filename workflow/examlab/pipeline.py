@@ -79,8 +79,7 @@ class Pipeline:
 
     def chosen_settings(self, wildcards: Any) -> list[Path]:
         """What a solver job waits for."""
-        arms = self._plan(wildcards).manifest.arms
-        return sorted({self.layout.settings(a.settings_from) for a in arms if a.settings_from})
+        return self._plan(wildcards).settings_files
 
     def minutes(self, wildcards: Any, attempt: int) -> int:
         """A solver job's request for wall time."""

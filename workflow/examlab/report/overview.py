@@ -13,7 +13,6 @@ from examlab.paper.tables import TABLES
 from examlab.report.page import Beside, Block, Heading, Notes, Picture, Verdicts, write_page
 from examlab.report.provenance import provenance
 from examlab.report.study import SYNTHETIC_NOTE, chosen_table, study_blocks
-from examlab.tables.comparison import budgets
 from examlab.tables.table import Table
 
 _TABLE_TITLES = (
@@ -59,7 +58,7 @@ def write_report(results: Path, names: Sequence[str], reports: Path) -> None:
 
 def _settings(study: Study, calibration: Calibration) -> Block:
     ours = chosen_table(calibration)
-    caption = f"{ours.caption} Per cell and instance: {budgets(study)}"
+    caption = f"{ours.caption} Per cell and instance: {study.manifest.arms[0].effort}."
     ours = dataclasses.replace(ours, caption=caption, synthetic=study.synthetic)
     if study.manifest.study not in STEPS:
         return ours
@@ -76,7 +75,7 @@ def _claims(studies: dict[str, Study]) -> list[Block]:
     counts = Counter(verdict for _, verdict, _, _ in rows)
     tally = ", ".join(f"{verdict}: {count}" for verdict, count in counts.most_common())
     return [
-        f"Of {len(rows)} claims, {tally}. A verdict holds for this run's budgets, which stand "
+        f"{tally.capitalize()}. A verdict holds for this run's budgets, which stand "
         "beside the paper's with each table.",
         Verdicts(rows),
     ]

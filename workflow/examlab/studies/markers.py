@@ -24,10 +24,12 @@ def publish(status: Status) -> list[Path]:
         is_collected = _content(layout.collected(study)) == plan.digest.encode()
         if not is_collected or _content(path) != content:
             write_atomically(path, content)
+        # Settings that were only written anew are no reason to queue a finished job.
+        chosen_at = max((s.stat().st_mtime for s in plan.settings_files if s.exists()), default=0)
         for marker, missing in zip(markers, status.missing, strict=True):
             if missing:
                 marker.unlink(missing_ok=True)
-            elif not marker.exists():
+            elif not marker.exists() or marker.stat().st_mtime < chosen_at:
                 marker.touch()
     except OSError as error:
         raise InputError(f"{error.filename}: cannot be written: {error.strerror}.") from None

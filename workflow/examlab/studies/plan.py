@@ -63,6 +63,12 @@ class Plan(BaseModel):
         return {facts.name: facts for facts in self.manifest.instances}
 
     @functools.cached_property
+    def settings_files(self) -> list[Path]:
+        """The choices of the calibrations that this study waits for."""
+        layout, arms = Layout(self.manifest.preset), self.manifest.arms
+        return sorted({layout.settings(arm.settings_from) for arm in arms if arm.settings_from})
+
+    @functools.cached_property
     def runs(self) -> list[PlannedRun]:
         """Every run, in the order of runs.csv."""
         return [
