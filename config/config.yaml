@@ -51,12 +51,13 @@ studies:
   calibrate_anneal:
     algorithm: anneal
     factors:
-      start_temperature: [1, 0.5, 2]
-      end_temperature: [1, 0.5, 2]
-      clash_price: [1, 0.5, 2]
+      start_temperature: [0.5, 1, 2]
+      end_temperature: [0.5, 1, 2]
+      clash_price: [0.5, 1, 2]
     instances: [yor-f-83, lse-f-91, tre-s-92, car-f-92]
     replicates: 1
     budget: {seconds: 3}
+    holdout: {instances: [ear-f-83, kfu-s-93, uta-s-92], replicates: 4} # chosen against defaults
 
   # Table 2. Without local search, a generation of multls is one sample of the heuristic.
   compare_heuristics:

@@ -17,6 +17,7 @@ studies:
   calibrate_anneal:
     instances: *two
     budget: {seconds: 0.2}
+    holdout: {instances: [synthetic-large]}
   compare_heuristics:
     instances: &three [synthetic-small, synthetic-medium, synthetic-large]
     replicates: 20

@@ -1,10 +1,12 @@
 """Slow and obvious versions of what the kernels compute, and random cases to compare them on."""
 
 import itertools
+import os
 import random
 from collections import Counter
 
 import numpy as np
+from hypothesis import settings
 from hypothesis import strategies as st
 
 from examtt.instance import Instance
@@ -55,6 +57,7 @@ def random_case(seed, exams, slots, clash_free):
     return instance, np.array(timetable, np.int32)
 
 
+quick = settings(max_examples=6 if os.environ.get("NUMBA_DISABLE_JIT") else 40)
 SEEDS = st.integers(0, 2**32)
 
 

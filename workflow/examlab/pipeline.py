@@ -25,6 +25,7 @@ from examlab.studies.markers import publish
 from examlab.studies.plan import Plan
 from examlab.studies.status import Survey
 from examlab.studies.targets import Target, items_of, target_named
+from examlab.yaml_files import read_mapping
 from examtt.errors import InputError
 
 COMMAND = [sys.executable, "-m", "examlab", "step"]
@@ -47,6 +48,9 @@ class Pipeline:
 
     def __init__(self, overrides: Mapping[str, Any], workflow: Any) -> None:
         with _stopping_on_bad_input():
+            # Snakemake has read these, but lets a repeated key drop a whole section unsaid.
+            for path in workflow.config_settings.configfiles if workflow.is_main_process else []:
+                read_mapping(Path(path))
             self.config = load_config(overrides)
         self.layout = Layout(self.config.preset)
         self._workflow = workflow

@@ -1,10 +1,11 @@
 """An enrolment list as a registrar exports it: a row for each student and exam."""
 
+import re
 from pathlib import Path
 
 from examtt.errors import InputError
 from examtt.formats.names import numbered
-from examtt.formats.tables import Layout, NoHeader, read_columns
+from examtt.formats.tables import Layout, NoHeader, has_columns, read_columns
 from examtt.formats.text import quoted
 from examtt.instance import Instance, assemble
 
@@ -28,6 +29,11 @@ def read_enrolments(
         raise InputError(
             f"{error} Name the columns with --student-column and --exam-column."
         ) from None
+    if not exam_column and _is_ambiguous(path, candidates, wanted["student"]):
+        raise InputError(
+            f"{path}: there are columns for both course and module. Name the one that holds the "
+            "exams with --exam-column."
+        )
     ids: dict[str, int] = {}
     students, exams = [], []
     for line, (student, exam) in rows:
@@ -35,6 +41,8 @@ def read_enrolments(
             raise InputError(
                 f"{path}, line {line}: the {'exam' if student else 'student'} is missing."
             )
+        if re.fullmatch("(grand |sub)?totals?:?|sum:?", student, re.IGNORECASE):
+            raise InputError(f"{path}, line {line}: this is a total, not an enrolment. Remove it.")
         if any(character < " " for character in exam) or "\n" in student:
             text = quoted(student if "\n" in student else exam)
             raise InputError(
@@ -44,3 +52,13 @@ def read_enrolments(
         exams.append(exam)
     index = numbered(exams)
     return assemble(str(path), list(index), students, [index[e] for e in exams], len(ids), 1)
+
+
+def _is_ambiguous(path: Path, candidates: list[Layout], students: list[str]) -> bool:
+    """At some universities a course is made of modules, and at others it is the degree."""
+
+    def has(*nouns: str) -> bool:
+        wanted = {noun: [noun + kind for kind in _KINDS] for noun in nouns}
+        return has_columns(path, candidates, wanted | {"student": students})
+
+    return has("course", "module") and not has("exam")

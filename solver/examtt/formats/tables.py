@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import operator
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ Wanted = Mapping[str, Sequence[str]]
 """For each column that is needed, the headings that it may have; the first that exists wins."""
 
 _HEADER_WITHIN = 50  # rows
+_SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
 
 
 class NoHeader(InputError):
@@ -40,13 +42,20 @@ class Layout:
             if any(trimmed := [cell.strip() for cell in cells]):
                 yield line, trimmed
 
-    def _split(self, path: Path) -> Iterator[Row]:
-        reader = csv.reader(io.StringIO(self.text), delimiter=self.name, skipinitialspace=True)
+    def check_quotes(self, path: Path) -> None:
+        """Refuse a quote that is never closed, and so has swallowed the rows after it."""
+        for _ in self._split(path, strict=True):
+            pass
+
+    def _split(self, path: Path, strict: bool = False) -> Iterator[Row]:
+        lines, line = io.StringIO(self.text), 1
+        reader = csv.reader(lines, delimiter=self.name, skipinitialspace=True, strict=strict)
         try:
             for cells in reader:
-                yield reader.line_num, [restore(cell) for cell in cells]
+                yield line, [restore(cell) for cell in cells]
+                line = reader.line_num + 1
         except csv.Error as error:
-            raise InputError(f"{path}, line {reader.line_num}: {error}. Is a quote open?") from None
+            raise InputError(f"{path}, line {line}: {error}. Is a quote open?") from None
 
 
 def layouts(path: Path, encoding: str | None = None, sheet: str | None = None) -> list[Layout]:
@@ -90,18 +99,30 @@ def read_columns(path: Path, candidates: list[Layout], wanted: Wanted) -> Iterat
     return _body(path, layout, header_line, header, columns)
 
 
+def has_columns(path: Path, candidates: list[Layout], wanted: Wanted) -> bool:
+    """Whether some row has all these headings."""
+    return any(not _lacks(_closest_header(c.rows(path), wanted)[1], wanted) for c in candidates)
+
+
 def _body(
     path: Path, layout: Layout, header_line: int, header: list[str], columns: list[int]
 ) -> Iterator[Row]:
+    keys, unchecked = [_key(header[column]) for column in columns], layout.cells is None
     for line, cells in layout.rows(path):
-        if line <= header_line or cells == header:
-            continue
+        if unchecked and "\n" in "".join(cells):
+            layout.check_quotes(path)
+            unchecked = False
+        picked = [cells[column] if column < len(cells) else "" for column in columns]
+        if line <= header_line or all(map(operator.eq, map(_key, picked), keys)):
+            continue  # the header may be repeated on each page
         if layout.cells is None and any(cells[len(header) :]):
             raise InputError(
                 f"{path}, line {line}: {len(cells)} cells under {len(header)} headings. "
                 f"A value that holds {layout.name!r} needs quotes."
             )
-        yield line, [cells[column] if column < len(cells) else "" for column in columns]
+        if error := next((cell for cell in picked if cell in _SPREADSHEET_ERRORS), None):
+            raise InputError(f"{path}, line {line}: {error} is a spreadsheet's error, not a value.")
+        yield line, picked
 
 
 def _closest_header(rows: Iterable[Row], wanted: Wanted) -> Row:

@@ -8,6 +8,7 @@ from pathlib import Path
 from examtt import limits
 from examtt.errors import InputError
 
+_LOG = logging.getLogger("examtt")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -72,7 +73,7 @@ def _code_page(path: Path, content: bytes) -> str:
     best = [match for match in fitting if match.chaos <= fitting[0].chaos + 0.05]
     western = not best or any("cp1252" in match.could_be_from_charset for match in best)
     encoding = "cp1252" if western else best[0].encoding
-    logging.getLogger("examtt").warning(
+    _LOG.warning(
         "%s is not UTF-8, and is read as %s. If names come out wrong, give the encoding or save "
         "the file as UTF-8.",
         path,
@@ -98,9 +99,13 @@ def word_lines(path: Path, encoding: str | None) -> list[list[str]]:
     return [line.split() for line in text.split("\n")]
 
 
-def title_lines(lines: list[list[str]]) -> int:
+def title_lines(path: Path, lines: list[list[str]]) -> int:
     """How many lines come before the first that starts with a number, if they are only a few."""
     for index, words in enumerate(lines[:10]):
         if words and whole_number(words[0]) is not None:
+            for line, title in enumerate(lines[:index], 1):
+                if title:
+                    text = quoted(" ".join(title))
+                    _LOG.warning("%s, line %d: %s is taken for a title.", path, line, text)
             return index
     return 0

@@ -17,11 +17,18 @@ from examtt.formats.tables import Layout, NoHeader, Row, layouts, read_columns
 from examtt.formats.text import quoted, whole_number
 from examtt.instance import Instance, Timetable
 
-_WANTED = {"exam": EXAM_HEADINGS, "slot": ["slot", "time slot", "period"]}
+_WANTED = {
+    "exam": EXAM_HEADINGS,
+    "slot": [
+        noun + kind
+        for noun in ("slot", "time slot", "period")
+        for kind in ("", " id", " number", " no")
+    ],
+}
 
 
 def read_timetable(
-    path: str | Path, instance: Instance, *, encoding: str | None = None
+    path: str | Path, instance: Instance, *, encoding: str | None = None, sheet: str | None = None
 ) -> Timetable:
     """Read a timetable with slots from 0, or from 1 if it uses the slot that only those have."""
     path, index = Path(path), {name: exam for exam, name in enumerate(instance.exam_names)}
@@ -31,7 +38,7 @@ def read_timetable(
         n: e for name, e in index.items() if (n := whole_number(name)) is not None and bare[n] == 1
     }
     found: dict[int, tuple[int, int]] = {}
-    for line, (name, word) in _entries(path, layouts(path, encoding)):
+    for line, (name, word) in _entries(path, layouts(path, encoding, sheet)):
         place, slot, number = f"{path}, line {line}", whole_number(word), whole_number(name)
         exam = index.get(name, None if number is None else by_number.get(number))
         if slot is None:
@@ -61,18 +68,21 @@ def read_timetable(
 
 
 def _entries(path: Path, candidates: list[Layout]) -> list[Row]:
-    """The (exam, slot) rows: under their headings if there are any, else the first two cells."""
+    """The (exam, slot) rows: under their headings if there are any, else the only two cells."""
     lines = enumerate(candidates[0].text.split("\n") if candidates else [], 1)
     spaced = [(n, ["", *text.strip().rsplit(None, 1)][-2:]) for n, text in lines if text.strip()]
     if path.suffix.lower() == ".sol" and all(slot.isdecimal() for _, (_, slot) in spaced):
         return spaced  # as we write it, with any character in a name
     try:
         return list(read_columns(path, candidates, _WANTED))
-    except NoHeader:
-        pass
-    options = [[(line, [*cells, ""][:2]) for line, cells in each.rows(path)] for each in candidates]
-    rows = max([*options, spaced], key=lambda rows: sum(row[1][1].isdecimal() for row in rows))
-    return rows[_title_rows(rows) :]
+    except NoHeader as error:
+        options = [[(line, [*cells, ""]) for line, cells in c.rows(path)] for c in candidates]
+        rows = max([*options, spaced], key=lambda rows: sum(row[1][1].isdecimal() for row in rows))
+        pairs = [(line, cells[:2]) for line, cells in rows]
+        title = _title_rows(pairs)
+        if any(any(cells[2:]) for _, cells in rows[title:]):
+            raise InputError(f"{error} With over two columns, headings are needed.") from None
+        return pairs[title:]
 
 
 def _title_rows(rows: list[Row]) -> int:

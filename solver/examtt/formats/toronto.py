@@ -20,7 +20,7 @@ def read_toronto(path: Path, encoding: str | None) -> Instance:
     lines = word_lines(stu, encoding)
     while lines and not lines[-1]:
         lines.pop()
-    skipped = title_lines(lines)
+    skipped = title_lines(stu, lines)
     students = lines[skipped:]
     words = list(itertools.chain.from_iterable(students))
 
@@ -88,7 +88,7 @@ def _sibling(path: Path, suffix: str) -> Path:
 def _read_courses(path: Path, encoding: str | None) -> dict[int, tuple[str, int, int]]:
     """By number, each exam's name, line and enrolment."""
     lines = word_lines(path, encoding)
-    skipped, courses = title_lines(lines), {}
+    skipped, courses = title_lines(path, lines), {}
     for line, words in enumerate(lines[skipped:], skipped + 1):
         if not words:
             continue

@@ -15,7 +15,7 @@ from examtt.instance import Instance, assemble
 def read_udine(path: Path, encoding: str | None) -> Instance:
     """The instance, whose header gives the slots and the denominator of the cost."""
     lines = word_lines(path, encoding)
-    skipped = title_lines(lines)
+    skipped = title_lines(path, lines)
     rows = [row for row in enumerate(lines[skipped:], skipped + 1) if row[1]] or [(1, [])]
     header = [number for word in rows[0][1] if (number := whole_number(word)) and number > 0]
     if not len(header) == len(rows[0][1]) == 3:

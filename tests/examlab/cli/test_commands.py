@@ -78,9 +78,10 @@ def test_solve_takes_a_calibrations_settings(examlab):
         ("solve x.csv --slots 3 --seconds 999 --output t.txt", ".sol, .csv or .xlsx"),
         ("solve x.csv --slots 3 --seconds 999 --output x.csv/t.sol", "cannot be written"),
         ("solve x.csv --slots 3 --seconds 999 --output x.csv", "is the instance"),
-        ("check x.csv x.csv --slots 3", "x.csv, line 1"),
+        ("check x.csv x.csv --slots 3", "unknown exam"),
         ("analyse x.csv --response exam --factors student --output o", "line 2: exam: 'Art'"),
         ("analyse x.csv --response cost --factors student --output o", "no column 'cost'"),
+        ("analyse o/steps.csv --response a --factors b --output o", "would be overwritten"),
         ("plan nothing", "no target 'nothing'"),
     ],
 )

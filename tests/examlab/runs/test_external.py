@@ -15,8 +15,9 @@ exams = [line.split()[0] for line in open(instance[:-3] + "crs")]
 print("<b>said", mode)
 if mode == "crash": sys.exit(3)
 if mode == "die": os.kill(os.getpid(), 9)
+if mode == "once" and not os.path.exists("b"): open("b", "w"); os.kill(os.getpid(), 9)
 if mode == "hang": time.sleep(600)
-while mode == "busy" and time.process_time() < 0.15: pass
+while mode == "busy" and time.process_time() < 0.3: pass
 if mode != "silent":
     open(output, "w").writelines(f"{exam} {i}\\n" for i, exam in enumerate(exams[mode == "short":]))
 """
@@ -61,9 +62,15 @@ def test_failures_are_listed_and_count_against_their_level(lab, study):
         assert cause in rows[mode]["failure"]
         assert f"said {mode}" in rows[mode]["failure"]
         assert rows[mode]["command"].endswith(mode)
-    assert float(rows["busy"]["cpu_seconds"]) >= 0.14
+    assert float(rows["busy"]["cpu_seconds"]) >= 0.29
+    assert any("overran the budget" in warning for warning in analysed.findings.warnings)
     assert analysed.findings.calibration.chosen == {"my mode": "busy"}
     assert len(analysed.findings.mishaps) == 4
+
+
+def test_a_program_killed_from_outside_gets_a_second_try(lab, study):
+    study(["once"])
+    assert lab.solve()[0]["status"] == "ok"
 
 
 def test_a_hang_is_a_failed_run(lab, study):

@@ -166,6 +166,14 @@ def test_mann_whitney_is_the_permutation_test_with_and_without_ties(seed):
     assert test.p == pytest.approx(min(1, 2 * min(np.mean(every <= seen), np.mean(every >= seen))))
 
 
+def test_heavy_ties_in_large_samples_give_no_false_significance():
+    """The normal approximation gives 0.04 here."""
+    exact = 2 * stats.hypergeom.pmf(4, 40, 4, 20)
+    assert mann_whitney(np.zeros(20), np.repeat([0.0, 1], [16, 4])).p == pytest.approx(
+        exact, abs=0.015
+    )
+
+
 def test_too_few_or_equal_runs_are_no_test_and_no_part_of_holms_family():
     ones = np.ones(4)
     tests = [mann_whitney(ones[:3], 2 * ones[:3]), mann_whitney(ones, ones)]

@@ -27,6 +27,7 @@ def ids(plan):
     [
         ({"budget_scal": 2}, "unknown key 'budget_scal'. Did you mean 'budget_scale'"),
         ({"budget_scale": "0,5"}, "budget_scale: must be a valid number.*'0,5'"),
+        ({"instances": {"two": {"generate": {"seed": 0}}}}, "are the same instance"),
         ({"preset": "../x"}, "name of a folder"),
         ({"studies": {"a; rm b": calibration()}}, "name of a folder"),
         ({"studies": {"all": calibration()}}, "reserved"),
@@ -131,6 +132,14 @@ def test_what_is_and_is_not_part_of_a_runs_identity(lab):
         assert ids(lab.plan(studies={"tune": change})).isdisjoint(base)
     assert ids(lab.plan(seed=2)).isdisjoint(base)
     assert len(ids(lab.plan(instances={"one": {"generate": {"slots": 15}}})) & base) == 4
+
+
+def test_no_run_both_chooses_settings_and_tests_them(lab):
+    arms = {"tuned": {"algorithm": "parhga", "settings_from": "tune"}}
+    test = {"arms": arms, "instances": ["one"], "budget": calibration()["budget"]}
+    lab.configure(studies={"tune": calibration(), "test": test})
+    lab.analyse()
+    assert ids(lab.plan("test")).isdisjoint(ids(lab.plan()))
 
 
 @pytest.mark.parametrize(("seconds", "sizes"), [(10, [3, 3, 2]), (16, [1] * 8), (0.1, [8])])

@@ -64,6 +64,7 @@ def test_a_registrars_export(save, clean):
     text = (
         "Report;;\n;;\nStudent; Course_Code ;STUDENT ID;Room\n"
         "Ann;0010;2;x\nAnn;0002;1;x\n;;;\nAnn;0001;1;x\nAnn;0001;1;y\nAnn;0002;2\nAnn;0001;3\n"
+        "STUDENT;course code;student id\n"
     )
     instance = read_instance(save("x.csv", text), 4)
     assert (instance.digest, instance.exam_names) == (clean.digest, ("0001", "0002", "0010"))
@@ -117,7 +118,12 @@ def test_blank_lines_between_students_count_and_survive_writing(save, tmp_path):
         ({"x.csv": "name,exam\na,b\n"}, "no column 'student id'.*--student-column"),
         ({"x.csv": CSV + "d,\n"}, "line 7: the exam is missing"),
         ({"x.csv": CSV + "d,Maths, part 2\n"}, "line 7: 3 cells under 2 headings"),
-        ({"x.csv": CSV + 'd,"open\ne,1\n'}, "line break"),
+        ({"x.csv": CSV + 'd,"open\ne,1\n'}, "line 7: .* quote open"),
+        ({"x.csv": 'student,exam,note\n1,A,"open\n2,B,\n'}, "line 2: .* quote open"),
+        ({"x.csv": CSV + 'd,"two\nlines"\n'}, "line break"),
+        ({"x.csv": CSV + "Total,5\n"}, "line 7: this is a total"),
+        ({"x.csv": CSV + "#N/A,0001\n"}, "spreadsheet's error"),
+        ({"x.csv": "student,course,module code\n1,BSc,A\n"}, "both course and module"),
         ({"x.csv": "exam,student,exam\n1,2,3\n"}, "2 columns are headed"),
         ({"x.xlsx": CSV}, "not a readable xlsx"),
         ({"x.doc": CSV}, "an instance is a"),
@@ -144,6 +150,7 @@ def test_an_oversized_file_is_refused_unread(tmp_path):
         (SOL + "2 2\n", "line 4: exam '2' is repeated from line 2"),
         ("1 0\n2 4\n10 1\n", "line 2: slot 4 is out of range"),
         ("1 0\n2 -1\n10 1\n", "line 2: slot -1 is out of range"),
+        ("exam,size,when\n1,2,0\n2,2,3\n10,1,1\n", "headings are needed"),
         ("1 0\n2 x\n10 1\n", "line 2: expected an exam and its slot"),
     ],
 )

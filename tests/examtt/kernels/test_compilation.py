@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numba
 import pytest
-from examtt.synthetic import generate_instance
 
 import examtt
 from examtt.algorithms.registry import ALGORITHMS
 from examtt.kernels.warm import warm_up
 from examtt.solving import solve
+from examtt.synthetic import generate_instance
 
 # The real warm-up, cut down to one small kernel whose callee is in another file.
 FIRST_SLOT = """
@@ -59,7 +59,7 @@ def test_of_many_cold_starts_one_compiles_and_an_edited_callee_is_compiled_anew(
 
     source = tmp_path / "examtt/kernels/rng.py"
     before = source.stat()
-    source.write_text(source.read_text().replace("0x9E3779B97F4A7C15", "0x1E3779B97F4A7C15"))
+    source.write_text(source.read_text().replace("0x9E3779B97F4A7C15", "0x1E37"))
     os.utime(source, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert start().communicate()[0].split()[0] != slots[0]
 

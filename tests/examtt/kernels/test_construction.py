@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 import slow
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from examtt.instance import Instance
@@ -16,7 +16,6 @@ from examtt.kernels.sathgpx import inherit_classes
 from examtt.kernels.sathucx import decode, inherit_priorities
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
-quick = settings(max_examples=40)
 small_cases = slow.cases(sizes=(1, 5, 14, 30))
 
 
@@ -26,7 +25,7 @@ def saturated(instance, timetable, rng, distant):
     return order.tolist()
 
 
-@quick
+@slow.quick
 @given(small_cases, slow.SEEDS, st.booleans(), st.sampled_from([0, 0.5, 1]))
 def test_every_step_of_saturation_obeys_its_rule(case, seed, distant, given_share):
     instance, timetable = case
@@ -60,7 +59,7 @@ def test_saturation_breaks_ties_evenly():
     assert min(orders.values()) > 70
 
 
-@quick
+@slow.quick
 @given(small_cases, slow.SEEDS)
 def test_each_inherited_class_is_a_largest_one_left(case, seed):
     instance, first = case
@@ -77,7 +76,7 @@ def test_each_inherited_class_is_a_largest_one_left(case, seed):
     assert set(np.flatnonzero(child == UNASSIGNED)) == set().union(*left)
 
 
-@quick
+@slow.quick
 @given(slow.SEEDS, st.integers(0, 30), st.sampled_from([0.0, 0.6, 1.0]))
 def test_each_inherited_exam_leads_a_parent(seed, count, bias):
     elite, other = (np.random.default_rng([seed, i]).permutation(30).astype("u4") for i in (0, 1))
@@ -94,7 +93,7 @@ def test_the_elite_parent_gives_its_share():
     assert np.mean(child < 2000) == pytest.approx(0.8, abs=0.03)
 
 
-@quick
+@slow.quick
 @given(small_cases, slow.SEEDS)
 def test_decoding_is_first_fit(case, seed):
     instance, timetable = case[0], case[1].copy()

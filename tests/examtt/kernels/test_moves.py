@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 import slow
-from hypothesis import given, settings
+from hypothesis import given
 
 from examtt.instance import Instance
 from examtt.kernels.board import exam_cost, load, move, new_board
@@ -19,7 +19,6 @@ from examtt.kernels.vdls import vdls
 
 # Without the compiler, numpy remarks on the generator's intended wrap-around.
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
-quick = settings(max_examples=40)
 
 
 class Loaded:
@@ -40,7 +39,7 @@ class Loaded:
             np.testing.assert_array_equal(getattr(self.board, table), getattr(fresh, table))
 
 
-@quick
+@slow.quick
 @given(slow.cases())
 def test_the_graph_holds_the_shared_students(case):
     graph = conflict_graph(case[0])
@@ -53,14 +52,14 @@ def test_the_graph_holds_the_shared_students(case):
     assert graph.clash_weight > 16 * sum(edges.values()) // 2
 
 
-@quick
+@slow.quick
 @given(slow.cases())
 def test_loading_gives_the_cost(case):
     loaded = Loaded(case)
     assert divmod(loaded.cost, loaded.graph.clash_weight) == slow.recount(*case)
 
 
-@quick
+@slow.quick
 @given(slow.cases(), slow.SEEDS)
 def test_the_price_of_moving_an_exam(case, seed):
     loaded = Loaded(case)
@@ -75,7 +74,7 @@ def test_the_price_of_moving_an_exam(case, seed):
     loaded.assert_tables_are_fresh()
 
 
-@quick
+@slow.quick
 @given(slow.cases(sizes=(2, 5, 9, 14, 30, 70)), slow.SEEDS)
 def test_the_best_swap_is_the_best_of_all_that_leave_both_exams_clash_free(case, seed):
     loaded = Loaded(case)
@@ -92,7 +91,7 @@ def test_the_best_swap_is_the_best_of_all_that_leave_both_exams_clash_free(case,
         assert partner == NONE
 
 
-@quick
+@slow.quick
 @given(slow.cases(), slow.SEEDS)
 def test_a_kempe_chain_and_its_price(case, seed):
     loaded = Loaded(case)
@@ -112,7 +111,7 @@ def test_a_kempe_chain_and_its_price(case, seed):
         assert price == loaded.price_of(exchanged)
 
 
-@quick
+@slow.quick
 @given(slow.cases(sizes=(2, 9, 20)))
 def test_the_prices_of_moving_slots(case):
     loaded = Loaded(case)
@@ -130,7 +129,7 @@ def test_the_prices_of_moving_slots(case):
 
 
 @pytest.mark.parametrize("heuristic", POOL)
-@quick
+@slow.quick
 @given(slow.cases(), slow.SEEDS)
 def test_each_heuristic_charges_the_true_price_and_adds_no_clash(heuristic, case, seed):
     loaded, rng, total = Loaded(case), new_rng(seed), 0
@@ -150,7 +149,7 @@ def test_each_heuristic_finds_gains(heuristic):
     assert hhls(loaded.graph, loaded.board, new_rng(1), np.array([heuristic]), 200, 200, 0)[0] < 0
 
 
-@quick
+@slow.quick
 @given(slow.cases(sizes=(1, 5, 9, 14)))
 def test_vdls_is_the_papers_algorithm_2(case):
     loaded = Loaded(case)

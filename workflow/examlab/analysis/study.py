@@ -53,7 +53,7 @@ def analyse_study(folder: Path) -> None:
 def _read(path: Path, text_columns: Collection[str]) -> pd.DataFrame:
     """One of our CSV files. Text stays as typed, even where it reads "NA" or "007"."""
     converters = dict.fromkeys(text_columns, restore)
-    return pd.read_csv(path, converters=converters, float_precision="round_trip")
+    return pd.read_csv(path, converters=converters)
 
 
 def _calibrate(manifest: Manifest, runs: pd.DataFrame) -> Calibration:

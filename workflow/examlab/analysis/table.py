@@ -1,5 +1,6 @@
 """The calibration statistics on any table of results."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -75,6 +76,13 @@ def _factor(path: Path, name: str, column: list[str]) -> Factor:
     if all(re.fullmatch(r"-?[0-9]+([.,][0-9]+)?", level) for level in levels):
         if not any(re.fullmatch(r"-?[1-9][0-9]{0,2},[0-9]{3}", level) for level in levels):
             column = [level.replace(",", ".") for level in column]
-        levels = sorted(set(column), key=lambda level: (float(level.replace(",", "")), level))
+        values = sorted((float(level.replace(",", "")), level) for level in set(column))
+        for (value, level), (next_value, next_level) in itertools.pairwise(values):
+            if value == next_value:
+                raise InputError(
+                    f"{path}: {name!r} has the levels {level} and {next_level}. Spell them alike "
+                    "if they are one, or add a letter if they are two."
+                )
+        levels = [level for _, level in values]
     limits.require(path, f"levels of {name!r}", len(levels), MAX_LEVELS)
     return Factor.of(name, column, levels)

@@ -23,6 +23,13 @@ def study_warnings(manifest: Manifest, runs: pd.DataFrame, findings: Findings) -
         )
     if (planned := _planned(manifest)) > len(runs):
         found.append(f"{planned - len(runs):,} of the {planned:,} planned runs are missing.")
+    for arm in (arm for arm in manifest.arms if arm.seconds):
+        used = runs.loc[runs["arm"] == arm.label, "cpu_seconds"]
+        if late := int((used > 1.1 * (arm.seconds or 0) + 0.1).sum()):
+            found.append(
+                f"{late:,} runs of {arm.label} overran the budget of {arm.seconds:g} s; the "
+                f"longest used {used.max():.3g} CPU seconds."
+            )
     if findings.calibration:
         generations = runs.groupby([*manifest.factors, "instance"])["generations"].median()
         by_cell = generations.groupby(list(manifest.factors)).min()

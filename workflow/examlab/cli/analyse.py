@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from examlab.cli.inputs import add_file_arguments
+from examtt.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,8 +28,12 @@ def run(arguments: argparse.Namespace) -> int:
     """Analyse, write the outputs, and print the steps."""
     from examlab.analysis.summary import step_lines
     from examlab.analysis.table import analyse
-    from examlab.report.study import render_table
+    from examlab.report.study import CALIBRATION_TABLES, render_table
 
+    if arguments.table.resolve() in (
+        (arguments.output / f"{name}.csv").resolve() for name in CALIBRATION_TABLES
+    ):
+        raise InputError(f"{arguments.table} would be overwritten. Name another --output folder.")
     factors = next(csv.reader([" ".join(arguments.factors.splitlines())], skipinitialspace=True))
     calibration = analyse(
         arguments.table,

@@ -14,6 +14,9 @@ import examlab
 
 
 include: examlab.SNAKEFILE
+
+
+workflow.default_target = "all"
 """
 
 

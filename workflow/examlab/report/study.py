@@ -16,6 +16,12 @@ from examlab.tables.table import Table, write_table
 from examtt.files import write_atomically
 
 SYNTHETIC_NOTE = "The instances are synthetic, so these results say nothing about the paper."
+CALIBRATION_TABLES = {
+    "steps": tables.steps_table,
+    "anova": tables.anova_table,
+    "checks": tables.checks_table,
+    "importance": tables.importance_table,
+}
 _MISHAPS_LISTED = 200
 
 
@@ -96,12 +102,7 @@ def _tables(study: Study) -> dict[str, Table]:
 
 
 def _calibration_tables(calibration: Calibration) -> dict[str, Table]:
-    return {
-        "steps": tables.steps_table(calibration),
-        "anova": tables.anova_table(calibration),
-        "checks": tables.checks_table(calibration),
-        "importance": tables.importance_table(calibration),
-    }
+    return {name: table(calibration) for name, table in CALIBRATION_TABLES.items()}
 
 
 def _draw(calibration: Calibration, output: Path, synthetic: bool) -> None:

@@ -1,6 +1,7 @@
 """Running a program of the user's own as a solver. It gets no shell, and is never believed."""
 
 import contextlib
+import ctypes
 import hashlib
 import json
 import os
@@ -8,6 +9,7 @@ import shutil
 import signal
 import string
 import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -16,15 +18,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
+from examlab.studies.schema import SolverEntry
+from examtt.errors import InputError, suggestion
 from examtt.formats.instances import read_instance
 from examtt.formats.timetables import read_timetable
 from examtt.formats.toronto import write_toronto
-
-from examlab.studies.schema import SolverEntry
-from examtt.errors import InputError, suggestion
 from examtt.instance import Instance, Timetable
 
 PLACEHOLDERS = ("instance", "slots", "seed", "seconds", "output")
+_PR_SET_PDEATHSIG = 1
 _OUTPUT_KEPT = 2000  # bytes, from the end
 
 
@@ -100,6 +102,9 @@ def run_program(
         values |= {"seconds": f"{seconds:.9g}", **parameters}
         command = [_filled(word, values) for word in solver.command]
         cpu_seconds, failure = _execute(command, log, solver.patience(seconds), ending)
+        if failure == _died_of(signal.SIGKILL):  # by the machine or its user, so likely no fault
+            output.unlink(missing_ok=True)
+            cpu_seconds, failure = _execute(command, log, solver.patience(seconds), ending)
         if failure is None:
             try:
                 timetable = read_timetable(output, read_instance(copy, instance.slots))
@@ -124,7 +129,12 @@ def _execute(
     """The CPU seconds of a program and of the children that it waited for, and any failure."""
     try:
         process = subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
+            command,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
+            preexec_fn=_die_with_parent if sys.platform == "linux" else None,
         )
     except (OSError, ValueError) as error:
         return 0.0, f"It could not be started: {error}."
@@ -142,5 +152,14 @@ def _execute(
     if not ended:
         return cpu_seconds, f"It had not ended after {patience:g} s, and was killed."
     if code < 0:
-        return cpu_seconds, f"It died of signal {-code} ({signal.strsignal(-code)})."
+        return cpu_seconds, _died_of(-code)
     return cpu_seconds, f"It ended with status {code}." if code else None
+
+
+def _died_of(number: int) -> str:
+    return f"It died of signal {number} ({signal.strsignal(number)})."
+
+
+def _die_with_parent() -> None:
+    """Else a hung program would outlive a job that is killed."""
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)

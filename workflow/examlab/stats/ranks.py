@@ -23,9 +23,10 @@ def mann_whitney(first: Values, second: Values) -> RankTest:
         return RankTest(a12=a12, note="too few runs")
     if np.ptp(ranks) == 0:
         return RankTest(a12=a12, note="no variation")
-    if min(len(a), len(b)) >= _ASYMPTOTIC_FROM:
+    most_tied = np.unique(ranks, return_counts=True)[1].max()
+    if min(len(a), len(b)) >= _ASYMPTOTIC_FROM and most_tied <= len(ranks) / 5:
         p = stats.mannwhitneyu(a, b, method="asymptotic").pvalue
-    elif len(set(ranks)) == len(ranks) <= 200:
+    elif most_tied == 1 and len(ranks) <= 200:
         p = stats.mannwhitneyu(a, b, method="exact").pvalue
     else:  # the exact method ignores ties, and the asymptotic one overstates them
         p = stats.permutation_test(

@@ -1,6 +1,6 @@
 """A study's plan: its runs and their packing into jobs, frozen so that jobs never read the config.
 
-An edit to the config therefore cannot reach a job that waits in a queue.
+An edit to the config therefore cannot change the runs of a job that waits in a queue.
 """
 
 import functools
@@ -15,7 +15,7 @@ from examlab.layout import Layout
 from examlab.manifest import InstanceFacts, Level, Manifest
 from examlab.runs.identity import RunSpec
 from examlab.settings import Settings
-from examlab.studies.schema import InstanceEntry, SolverEntry
+from examlab.studies.schema import MAX_RUNS, InstanceEntry, SolverEntry
 from examtt.algorithms.registry import ALGORITHMS
 from examtt.budget import Budget
 
@@ -117,7 +117,8 @@ class Plan(BaseModel):
             revision=self.revisions[arm.algorithm],
             parameters=self.parameters(run.cell),
             budget=Budget(arm.seconds, arm.generations),
-            replicate=run.replicate,
+            # A calibration's own runs made its choice look good, so they must not test it too.
+            replicate=run.replicate + (MAX_RUNS if arm.settings_from else 0),
             master_seed=self.manifest.seed,
         )
 

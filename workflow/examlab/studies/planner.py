@@ -1,7 +1,5 @@
 """From the config to a study's plan. This is where its instances are read and checked."""
 
-from examtt.known import lookup
-
 from examlab.manifest import InstanceFacts, Manifest
 from examlab.runs.external import program_digest
 from examlab.studies.config import holdout_of
@@ -10,6 +8,8 @@ from examlab.studies.plan import Plan
 from examlab.studies.schema import Config, InstanceEntry
 from examlab.studies.sources import locate, open_instance
 from examtt.algorithms.registry import ALGORITHMS
+from examtt.errors import InputError
+from examtt.known import lookup
 
 
 def plan_study(config: Config, name: str) -> Plan:
@@ -37,6 +37,13 @@ def plan_study(config: Config, name: str) -> Plan:
         config=study.model_dump(mode="json", exclude_defaults=True)
         | {"budget_scale": config.budget_scale},
     )
+    twins: dict[tuple[str, int], str] = {}
+    for facts in manifest.instances:
+        if (twin := twins.setdefault((facts.digest, facts.slots), facts.name)) != facts.name:
+            raise InputError(
+                f"config: studies.{name}: {twin!r} and {facts.name!r} are the same instance, "
+                "so each run would count twice."
+            )
     revisions = {
         arm.algorithm: program_digest(arm.algorithm, solvers[arm.algorithm])
         if arm.external

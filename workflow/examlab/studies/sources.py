@@ -4,12 +4,11 @@ import functools
 import os
 from pathlib import Path
 
-from examtt.formats.instances import read_instance
-from examtt.synthetic import generate_instance
-
 from examlab.download import toronto_file
 from examlab.studies.schema import Config, InstanceEntry
+from examtt.formats.instances import read_instance
 from examtt.instance import Instance
+from examtt.synthetic import generate_instance
 
 
 def locate(config: Config, name: str) -> InstanceEntry:
@@ -18,7 +17,7 @@ def locate(config: Config, name: str) -> InstanceEntry:
     if entry.path or entry.generate:
         return entry
     folder = os.environ.get("EXAMLAB_DATA") or config.data
-    path = toronto_file(name, Path(folder).expanduser() if folder else None)
+    path = toronto_file(name, _expanded(folder) if folder else None)
     return entry.model_copy(update={"path": path})
 
 
@@ -29,4 +28,9 @@ def open_instance(name: str, entry: InstanceEntry) -> Instance:
         return generate_instance(**entry.generate.model_dump(), name=name)
     assert entry.path is not None
     options = entry.model_dump(include={"student_column", "exam_column", "encoding", "sheet"})
-    return read_instance(entry.path.expanduser(), entry.slots, **options)
+    return read_instance(_expanded(entry.path), entry.slots, **options)
+
+
+def _expanded(path: str | Path) -> Path:
+    """Unlike ``Path.expanduser``, this leaves an unknown ~user for the reader to report."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
