@@ -29,7 +29,14 @@ every_variant = pytest.mark.parametrize("variant", VARIANTS)
 
 # (revision, penalty, moves) after 6 generations from seed 1. If a change to a search alters the
 # last two, raise that algorithm's revision: else stored runs would pass for runs of the new code.
-PINNED = {}
+PINNED = {
+    "parhga": (1, 651, 6990),
+    "prihga": (1, 631, 42690),
+    "prihga, SAT share": (1, 634, 40620),
+    "multls": (1, 668, 4830),
+    "anneal": (1, 564, 1735885),
+    "parhga, annealed": (1, 564, 18242738),
+}
 
 
 def search(variant, instance=INSTANCE):
