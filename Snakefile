@@ -5,7 +5,7 @@
 # The targets are all, tables, figures, and each study in config/config.yaml.
 
 from examlab.layout import ENVIRONMENT
-from examlab.pipeline import STEP, Pipeline, code_of
+from examlab.pipeline import Pipeline, code_of, step
 from examlab.studies.targets import target_names
 
 # `config` holds what the command line gave; Pipeline lays it over config/config.yaml.

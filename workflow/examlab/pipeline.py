@@ -29,8 +29,6 @@ from examlab.yaml_files import read_mapping
 from examtt.errors import InputError
 
 COMMAND = [sys.executable, "-m", "examlab", "step"]
-STEP = shlex.join(COMMAND).replace("{", "{{").replace("}", "}}")
-"""The start of every rule's command: this very Python, so nothing need be on PATH."""
 
 
 @contextlib.contextmanager
@@ -155,3 +153,9 @@ def code_of(*packages: str) -> list[Path]:
     """The files of some of examlab's subpackages: as inputs, they make an edit redo its step."""
     files = (path for name in packages for path in (Path(__file__).parent / name).rglob("*.*"))
     return sorted(path for path in files if path.suffix != ".pyc")
+
+
+def step(arguments: str) -> str:
+    """A rule's shell command. It names this very Python, so nothing need be on PATH."""
+    command = shlex.join(COMMAND).replace("{", "{{").replace("}", "}}")
+    return f"{command} {arguments} 2>{{log:q}}"

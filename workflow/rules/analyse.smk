@@ -24,4 +24,4 @@ for kind, is_calibration in (("calibration", True), ("comparison", False)):
         params:
             preset=layout.preset,
         shell:
-            STEP + " analyse {params.preset} {wildcards.study} 2>{log:q}"
+            step("analyse {params.preset} {wildcards.study}")

@@ -19,7 +19,7 @@ rule _page:
     params:
         preset=layout.preset,
     shell:
-        STEP + " page {params.preset} {wildcards.study} 2>{log:q}"
+        step("page {params.preset} {wildcards.study}")
 
 
 for studies, items in pipeline.item_groups().items():
@@ -43,7 +43,7 @@ for studies, items in pipeline.item_groups().items():
             preset=layout.preset,
             names=items,
         shell:
-            STEP + " draw {params.preset} {params.names} 2>{log:q}"
+            step("draw {params.preset} {params.names}")
 
 
 rule _report:
@@ -61,4 +61,4 @@ rule _report:
         preset=layout.preset,
         studies=list(pipeline.config.studies),
     shell:
-        STEP + " report {params.preset} {params.studies} 2>{log:q}"
+        step("report {params.preset} {params.studies}")

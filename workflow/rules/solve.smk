@@ -16,7 +16,7 @@ rule _solve:
         mem_mb=pipeline.megabytes,
         local_cores=pipeline.local_cores,
     shell:
-        STEP + " solve {input.plan:q} {wildcards.job} 2>{log:q}"
+        step("solve {input.plan:q} {wildcards.job}")
 
 
 rule _collect:
@@ -30,4 +30,4 @@ rule _collect:
     conda:
         ENVIRONMENT
     shell:
-        STEP + " collect {input.plan:q} 2>{log:q}"
+        step("collect {input.plan:q}")

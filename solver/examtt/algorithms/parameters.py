@@ -25,12 +25,14 @@ class Parameters(BaseModel):
 class LocalSearchParameters(Parameters):
     """What the three algorithms of the paper share."""
 
-    local_search: LocalSearch = Field("vdls+hhls", title="Local search")
-    heuristic: Heuristic = Field("sat-min", title="Saturation heuristic")
-    hhls_iterations: Count = Field(25_000, title="HHLS iteration limit")
-    hhls_stall: Count = Field(5_000, title="HHLS non-improvement limit")
-    anneal_generations: Count = Field(10, title="Annealing effort (generations)")
-    anneal_temperature: float = Field(0.6, ge=0.001, le=1000, title="Annealing temperature factor")
+    local_search: LocalSearch = Field(default="vdls+hhls", title="Local search")
+    heuristic: Heuristic = Field(default="sat-min", title="Saturation heuristic")
+    hhls_iterations: Count = Field(default=25_000, title="HHLS iteration limit")
+    hhls_stall: Count = Field(default=5_000, title="HHLS non-improvement limit")
+    anneal_generations: Count = Field(default=10, title="Annealing effort (generations)")
+    anneal_temperature: float = Field(
+        default=0.6, ge=0.001, le=1000, title="Annealing temperature factor"
+    )
 
     def generation_seconds(self, exams: int, density: float) -> float:
         sample = 50e-6 + exams * 0.2e-6 + exams**2 * density * 10e-9
@@ -44,23 +46,23 @@ class LocalSearchParameters(Parameters):
 class ParhgaParameters(LocalSearchParameters):
     """The paper names no SAT share but "50% or more"; the default is the least of those."""
 
-    heuristic: Heuristic = Field("sat-dist", title="Saturation heuristic")
-    population: int = Field(20, ge=2, le=MAX_POPULATION, title="Population size")
-    heuristic_percent: Percent = Field(50, title="Heuristic initial solutions (%)")
-    sat_percent: Percent = Field(50, title="SAT share of crossover (%)")
-    initial_search: LocalSearch = Field("vdls", title="Local search of initial solutions")
+    heuristic: Heuristic = Field(default="sat-dist", title="Saturation heuristic")
+    population: int = Field(default=20, ge=2, le=MAX_POPULATION, title="Population size")
+    heuristic_percent: Percent = Field(default=50, title="Heuristic initial solutions (%)")
+    sat_percent: Percent = Field(default=50, title="SAT share of crossover (%)")
+    initial_search: LocalSearch = Field(default="vdls", title="Local search of initial solutions")
 
 
 class PrihgaParameters(LocalSearchParameters):
     """Unless it is set, the migration percentage follows the selection percentage."""
 
-    population: int = Field(100, ge=2, le=MAX_POPULATION, title="Population size")
-    selection_percent: Percent = Field(10, title="Selection and migration (%)")
-    migration_percent: Percent | None = Field(None, title="Migration (%)")
-    elite_probability: float = Field(0.6, ge=0, le=1, title="Elitist probability")
-    sat_percent: Percent = Field(0, title="SAT share of crossover (%)")
-    initial_search: LocalSearch = Field("vdls", title="Local search of initial solutions")
-    rewrite_keys: bool = Field(False, title="Keys rewritten after local search")
+    population: int = Field(default=100, ge=2, le=MAX_POPULATION, title="Population size")
+    selection_percent: Percent = Field(default=10, title="Selection and migration (%)")
+    migration_percent: Percent | None = Field(default=None, title="Migration (%)")
+    elite_probability: float = Field(default=0.6, ge=0, le=1, title="Elitist probability")
+    sat_percent: Percent = Field(default=0, title="SAT share of crossover (%)")
+    initial_search: LocalSearch = Field(default="vdls", title="Local search of initial solutions")
+    rewrite_keys: bool = Field(default=False, title="Keys rewritten after local search")
 
     @property
     def selected(self) -> int:

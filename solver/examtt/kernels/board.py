@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from examtt.instance import Timetable
 from examtt.kernels.bits import bit
 from examtt.kernels.graph import Graph
-from examtt.kernels.jit import inline, kernel, subroutine
+from examtt.kernels.jit import inline, kernel, signed, subroutine
 from examtt.kernels.scalar import stay_scalar
 
 PAD = 6
@@ -59,7 +59,7 @@ def new_board(graph: Graph) -> Board:
 def _mark_neighbours(graph: Graph, adjacent: NDArray[np.uint64]) -> None:
     for exam in range(graph.exams):
         for edge in range(graph.start[exam], graph.start[exam + 1]):
-            other = np.int64(graph.neighbour[edge])
+            other = signed(graph.neighbour[edge])
             adjacent[exam, other >> 6] |= bit(other)
 
 
@@ -79,13 +79,13 @@ def load(graph: Graph, board: Board, timetable: Timetable) -> int:
         for column in range(width):
             board.shared[exam, column] = 0
     for exam in range(graph.exams):
-        slot = np.int64(board.slot_of[exam])
+        slot = signed(board.slot_of[exam])
         board.members[slot, exam >> 6] |= bit(exam)
         _bar_neighbours(board, exam, slot)
         for edge in range(graph.start[exam], graph.start[exam + 1]):
             board.shared[graph.neighbour[edge], slot + PAD] += graph.weight[edge]
     for exam in range(graph.exams):
-        row, free = np.int64(board.slot_of[exam]) + PAD, -2 * PAD
+        row, free = signed(board.slot_of[exam]) + PAD, -2 * PAD
         for column in range(width):
             board.between[row, column] += board.shared[exam, column]
             free += board.shared[exam, column] == 0
@@ -99,7 +99,7 @@ def refresh_costs(graph: Graph, board: Board) -> int:
     twice = 0
     for exam in range(graph.exams):
         stay_scalar()
-        board.cost_of[exam] = exam_cost(graph, board, exam, np.int64(board.slot_of[exam]))
+        board.cost_of[exam] = exam_cost(graph, board, exam, signed(board.slot_of[exam]))
         twice += board.cost_of[exam]
     return twice // 2
 
@@ -119,7 +119,7 @@ def spacing_penalty(distance: int) -> int:
 @inline
 def proximity(table: NDArray[np.int32], row: int, slot: int) -> int:
     """The penalty that a row of ``shared`` or ``between`` would bring on in a slot."""
-    centre, total = np.int64(np.uint32(slot)) + PAD, 0
+    centre, total = signed(np.uint32(slot)) + PAD, 0
     for distance in range(1, 6):
         total = 2 * total + table[np.uint64(row), np.uint64(centre - distance)]
         total += table[np.uint64(row), np.uint64(centre + distance)]
@@ -129,15 +129,15 @@ def proximity(table: NDArray[np.int32], row: int, slot: int) -> int:
 @inline
 def exam_cost(graph: Graph, board: Board, exam: int, slot: int) -> int:
     """What an exam would cost in a slot, with every other exam where it is."""
-    clashes = np.int64(board.shared[np.uint64(exam), np.uint64(slot + PAD)])
+    clashes = signed(board.shared[np.uint64(exam), np.uint64(slot + PAD)])
     return clashes * graph.clash_weight + proximity(board.shared, exam, slot)
 
 
 @subroutine
 def move(graph: Graph, board: Board, exam: int, slot: int) -> None:
     """Move an exam to another slot."""
-    exam, new = np.int64(np.uint32(exam)), np.int64(np.uint32(slot))
-    old = np.int64(board.slot_of[exam])
+    exam, new = signed(np.uint32(exam)), signed(np.uint32(slot))
+    old = signed(board.slot_of[exam])
     board.slot_of[exam] = new
     board.members[old, exam >> 6] ^= bit(exam)
     board.members[new, exam >> 6] ^= bit(exam)
@@ -145,14 +145,14 @@ def move(graph: Graph, board: Board, exam: int, slot: int) -> None:
     _bar_neighbours(board, exam, new)
     old, new = old + PAD, new + PAD
     for edge in range(graph.start[exam], graph.start[exam + 1]):
-        other, weight = np.int64(graph.neighbour[edge]), graph.weight[edge]
+        other, weight = signed(graph.neighbour[edge]), graph.weight[edge]
         left, found = board.shared[other, old] - weight, board.shared[other, new]
         board.shared[other, old], board.shared[other, new] = left, found + weight
         board.free_slots[other] += np.int32(left == 0) - np.int32(found == 0)
         board.fitting[old - PAD, other >> 6] |= np.uint64(left == 0) << np.uint64(other & 63)
-        there = np.int64(board.slot_of[other]) + PAD
+        there = signed(board.slot_of[other]) + PAD
         change = spacing_penalty(there - new) - spacing_penalty(there - old)
-        change += graph.clash_weight * (np.int64(there == new) - np.int64(there == old))
+        change += graph.clash_weight * (signed(there == new) - signed(there == old))
         board.cost_of[other] += weight * change
     for slot in range(graph.slots):
         stay_scalar()

@@ -8,7 +8,7 @@ import numpy as np
 from examtt.kernels.bits import ONE, lowest_bit
 from examtt.kernels.board import PAD, Board, exam_cost, move, proximity, spacing_penalty
 from examtt.kernels.graph import Graph
-from examtt.kernels.jit import inline
+from examtt.kernels.jit import inline, signed
 from examtt.kernels.rng import Rng, below
 
 NONE = -1
@@ -22,7 +22,7 @@ def llh1(graph: Graph, board: Board, rng: Rng) -> int:
     choices = _choices(board, exam)
     if choices == 0:
         return 0
-    current, skip = np.int64(board.slot_of[exam]), below(rng, choices)
+    current, skip = signed(board.slot_of[exam]), below(rng, choices)
     seen = slot = 0
     for each in range(graph.slots):  # counts its way to the drawn slot without a branch
         seen += (board.shared[exam, each + PAD] == 0) & (each != current)
@@ -43,8 +43,8 @@ def llh2(graph: Graph, board: Board, rng: Rng) -> int:
     partner, price = best_swap(graph, board, exam)
     if partner == NONE:
         return 0
-    slot = np.int64(board.slot_of[exam])
-    move(graph, board, exam, np.int64(board.slot_of[partner]))
+    slot = signed(board.slot_of[exam])
+    move(graph, board, exam, signed(board.slot_of[partner]))
     move(graph, board, partner, slot)
     return price
 
@@ -55,9 +55,9 @@ def best_swap(graph: Graph, board: Board, exam: int) -> tuple[int, int]:
 
     The partner is NONE if every such swap would raise the cost.
     """
-    exam = np.int64(np.uint32(exam))
-    home, leaving = np.int64(board.slot_of[exam]), board.cost_of[exam]
-    partner, least = NONE, np.int64(1)
+    exam = signed(np.uint32(exam))
+    home, leaving = signed(board.slot_of[exam]), board.cost_of[exam]
+    partner, least = NONE, signed(1)
 
     # Partners that share no student with the exam: each must fit the other's slot as it is.
     for word in range(board.members.shape[1]):
@@ -70,7 +70,7 @@ def best_swap(graph: Graph, board: Board, exam: int) -> tuple[int, int]:
     for word in range(board.members.shape[1]):
         others = board.outside[0, word] & board.fitting[home, word]
         while others:
-            other = np.int64(np.uint32(64 * word + lowest_bit(others)))
+            other = signed(np.uint32(64 * word + lowest_bit(others)))
             others &= others - ONE
             price = board.leaving[board.slot_of[other]] - board.cost_of[other]
             price += proximity(board.shared, other, home)
@@ -79,12 +79,12 @@ def best_swap(graph: Graph, board: Board, exam: int) -> tuple[int, int]:
 
     # Neighbours: each must be the other's only obstacle. Their own distance does not change.
     for edge in range(graph.start[exam], graph.start[exam + 1]):
-        other, weight = np.int64(graph.neighbour[edge]), graph.weight[edge]
-        slot = np.int64(board.slot_of[other])
+        other, weight = signed(graph.neighbour[edge]), graph.weight[edge]
+        slot = signed(board.slot_of[other])
         fits = board.shared[exam, slot + PAD] == weight
         if fits & (board.shared[other, home + PAD] == weight) & (slot != home):
             price = proximity(board.shared, exam, slot) + proximity(board.shared, other, home)
-            price += 2 * np.int64(weight) * spacing_penalty(slot - home)
+            price += 2 * signed(weight) * spacing_penalty(slot - home)
             price -= leaving + board.cost_of[other]
             if price < least:
                 partner, least = other, price
@@ -94,8 +94,8 @@ def best_swap(graph: Graph, board: Board, exam: int) -> tuple[int, int]:
 @inline
 def _choices(board: Board, exam: int) -> int:
     """To how many other slots the exam could go without a clash."""
-    own = board.shared[exam, np.int64(board.slot_of[exam]) + PAD] == 0
-    return np.int64(board.free_slots[exam]) - own
+    own = board.shared[exam, signed(board.slot_of[exam]) + PAD] == 0
+    return signed(board.free_slots[exam]) - own
 
 
 @inline

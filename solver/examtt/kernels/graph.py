@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from examtt.instance import Instance
-from examtt.kernels.jit import kernel
+from examtt.kernels.jit import kernel, signed
 
 
 class Graph(NamedTuple):
@@ -71,6 +71,6 @@ def _join(
                     last[other] = exam
                     degree[other] += 1
                 if listing:
-                    edge = np.int64(graph.start[other] + degree[other]) - 1
+                    edge = signed(graph.start[other] + degree[other]) - 1
                     graph.neighbour[edge] = exam
                     graph.weight[edge] += 1

@@ -4,18 +4,22 @@ Kernels allocate nothing: their callers own all arrays. That lets them be compil
 reference counting, which would otherwise cost two atomic operations per array and call.
 
 Index arrays are unsigned, because numba checks a signed index for wrap-around. A value read from
-one is cast with ``np.int64`` before arithmetic; the compiler still knows that it is not negative.
+one is cast with ``signed`` before arithmetic; the compiler still knows that it is not negative.
 """
 
 import contextlib
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from examtt.kernels.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+signed = cast("Callable[[Any], int]", np.int64)
+"""To numba, a 64-bit integer and ``int`` are one type; this tells mypy so."""
 
 _OPTIONS = {"_nrt": False, "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 

@@ -5,7 +5,7 @@ import numpy as np
 from examtt.kernels.bits import ONE, bit, lowest_bit
 from examtt.kernels.board import PAD, Board, move, proximity, spacing_penalty
 from examtt.kernels.graph import Graph
-from examtt.kernels.jit import inline, subroutine
+from examtt.kernels.jit import inline, signed, subroutine
 from examtt.kernels.rng import Rng, below, other_than
 from examtt.kernels.scalar import stay_scalar
 
@@ -14,7 +14,7 @@ from examtt.kernels.scalar import stay_scalar
 def llh3(graph: Graph, board: Board, rng: Rng) -> int:
     """Exchange the chain of a random exam and a random slot, unless that raises the cost."""
     exam = below(rng, graph.exams)
-    home = np.int64(board.slot_of[exam])
+    home = signed(board.slot_of[exam])
     away = other_than(rng, graph.slots, home)
     length = grow_chain(board, exam, away)
     price = price_chain(graph, board, length, home, away)
@@ -74,13 +74,13 @@ def price_chain(graph: Graph, board: Board, length: int, home: int, away: int) -
     price, spacing = 0, spacing_penalty(home - away)
     for link in range(length):
         stay_scalar()
-        exam = np.int64(board.chain[link])
-        old = np.int64(board.slot_of[exam])
-        new = np.int64(np.uint32(home + away - old))
+        exam = signed(board.chain[link])
+        old = signed(board.slot_of[exam])
+        new = signed(np.uint32(home + away - old))
         price += proximity(board.shared, exam, new) - board.cost_of[exam]
         # Exams of the chain keep their distance and their clashes, which that does not know.
-        price += spacing * np.int64(board.shared[exam, new + PAD])
-        price += (graph.clash_weight - spacing) * np.int64(board.shared[exam, old + PAD])
+        price += spacing * signed(board.shared[exam, new + PAD])
+        price += (graph.clash_weight - spacing) * signed(board.shared[exam, old + PAD])
     if board.between[home + PAD, home + PAD] or board.between[away + PAD, away + PAD]:
         price += _clashes_parted(graph, board, length, home) * (spacing - graph.clash_weight)
     return price
@@ -91,15 +91,15 @@ def _clashes_parted(graph: Graph, board: Board, length: int, home: int) -> int:
     """The clashes between an exam of the chain and one that stays behind."""
     parted = 0
     for link in range(length):
-        exam = np.int64(board.chain[link])
-        slot = np.int64(board.slot_of[exam])
+        exam = signed(board.chain[link])
+        slot = signed(board.slot_of[exam])
         if board.shared[exam, slot + PAD] == 0:
             continue
         side = 0 if slot == home else 1
         for edge in range(graph.start[exam], graph.start[exam + 1]):
-            other = np.int64(graph.neighbour[edge])
+            other = signed(graph.neighbour[edge])
             if board.outside[side, other >> 6] & bit(other):
-                parted += np.int64(graph.weight[edge])
+                parted += signed(graph.weight[edge])
     return parted
 
 
@@ -107,5 +107,5 @@ def _clashes_parted(graph: Graph, board: Board, length: int, home: int) -> int:
 def exchange_chain(graph: Graph, board: Board, length: int, home: int, away: int) -> None:
     """Send each exam of the chain to the other of its two slots."""
     for link in range(length):
-        exam = np.int64(board.chain[link])
-        move(graph, board, exam, home + away - np.int64(board.slot_of[exam]))
+        exam = signed(board.chain[link])
+        move(graph, board, exam, home + away - signed(board.slot_of[exam]))

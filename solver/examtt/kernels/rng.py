@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from examtt.kernels.jit import inline, kernel
+from examtt.kernels.jit import inline, kernel, signed
 
 Rng = NDArray[np.uint64]
 
 
 def new_rng(seed: int) -> Rng:
     """A generator. Neighbouring seeds give unrelated streams."""
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inline
@@ -26,20 +26,20 @@ def random_word(rng: Rng) -> np.uint64:
 @inline
 def below(rng: Rng, limit: int) -> int:
     """An integer from 0 to ``limit - 1``, for a limit under 2**32."""
-    return np.int64(((random_word(rng) >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
+    return signed(((random_word(rng) >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
 
 
 @inline
 def other_than(rng: Rng, limit: int, excluded: int) -> int:
     """An integer from 0 to ``limit - 1`` that is not ``excluded``."""
     drawn = below(rng, limit - 1)
-    return np.int64(np.uint32(drawn + (drawn >= excluded)))
+    return signed(np.uint32(drawn + (drawn >= excluded)))
 
 
 @inline
 def uniform(rng: Rng) -> float:
     """A number in [0, 1)."""
-    return np.int64(random_word(rng) >> np.uint64(11)) * 2.0**-53
+    return signed(random_word(rng) >> np.uint64(11)) * 2.0**-53
 
 
 @kernel

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from examtt.instance import Timetable
 from examtt.kernels.graph import Graph
-from examtt.kernels.jit import inline, kernel
+from examtt.kernels.jit import inline, kernel, signed
 from examtt.kernels.rng import Rng, below
 
 UNASSIGNED = -1
@@ -57,7 +57,7 @@ def saturate(
         for each in range(graph.slots):
             work.closed[exam, each] = True
         for edge in range(graph.start[exam], graph.start[exam + 1]):
-            other = np.int64(graph.neighbour[edge])
+            other = signed(graph.neighbour[edge])
             if not work.closed[other, slot]:
                 work.closed[other, slot] = True
                 _demote(work, other)
@@ -116,9 +116,9 @@ def _demote(work: Saturation, exam: int) -> None:
 @inline
 def _take_most_saturated(work: Saturation, rng: Rng) -> int:
     """Take one of the exams with the fewest open slots, but at least one, off the queue."""
-    front = np.int64(work.first[1])
-    fewest = np.int64(work.open_slots[work.queue[front]])
-    exam = np.int64(work.queue[front + below(rng, np.int64(work.first[fewest + 1]) - front)])
+    front = signed(work.first[1])
+    fewest = signed(work.open_slots[work.queue[front]])
+    exam = signed(work.queue[front + below(rng, signed(work.first[fewest + 1]) - front)])
     _demote(work, exam)
     for count in range(1, fewest):  # these groups are empty, so they only shift
         work.first[count] += 1

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from examtt.instance import Timetable
 from examtt.kernels.graph import Graph
-from examtt.kernels.jit import kernel
+from examtt.kernels.jit import kernel, signed
 from examtt.kernels.rng import Rng, uniform
 from examtt.kernels.sat import UNASSIGNED, Order, Saturation, close_slot, earliest_slot
 
@@ -43,7 +43,7 @@ def decode(graph: Graph, work: Saturation, order: Order, timetable: Timetable) -
         for slot in range(graph.slots):
             work.closed[exam, slot] = False
     for rank in range(len(order)):
-        exam = np.int64(order[rank])
+        exam = signed(order[rank])
         timetable[exam] = earliest_slot(work, exam)
         if timetable[exam] != UNASSIGNED:
             close_slot(graph, work, exam, timetable[exam])

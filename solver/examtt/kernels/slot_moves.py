@@ -4,7 +4,7 @@ import numpy as np
 
 from examtt.kernels.board import PAD, Board, proximity, refresh_costs, spacing_penalty
 from examtt.kernels.graph import Graph
-from examtt.kernels.jit import inline, subroutine
+from examtt.kernels.jit import inline, signed, subroutine
 from examtt.kernels.rng import Rng, below, other_than
 from examtt.kernels.scalar import stay_scalar
 
@@ -46,12 +46,12 @@ def _cost_of_place(board: Board, source: int, place: int) -> int:
     cost, row = 0, np.uint64(source + PAD)
     for i in range(1, 6):
         before = _without(source, place - i)
-        beside = np.int64(board.between[row, before])
+        beside = signed(board.between[row, before])
         beside += board.between[row, _without(source, place + i - 1)]
         cost += beside * spacing_penalty(i)
         for j in range(6 - i):  # the pairs of slots that the insertion pushes apart
             relief = spacing_penalty(i + j) - spacing_penalty(i + j + 1)
-            cost -= relief * np.int64(board.between[before, _without(source, place + j)])
+            cost -= relief * signed(board.between[before, _without(source, place + j)])
     return cost
 
 
@@ -68,7 +68,7 @@ def price_slot_swap(board: Board, first: int, second: int) -> int:
     price = proximity(table, a, second) - proximity(table, a, first)
     price += proximity(table, b, first) - proximity(table, b, second)
     # The two slots keep their distance and their own clashes, which the proximities do not know.
-    inside = 2 * np.int64(table[a, b]) - table[a, a] - table[b, b]
+    inside = 2 * signed(table[a, b]) - table[a, a] - table[b, b]
     return price + inside * spacing_penalty(first - second)
 
 
@@ -89,7 +89,7 @@ def _swap_in_tables(graph: Graph, board: Board, first: int, second: int) -> None
     for exam in range(graph.exams):
         stay_scalar()
         shared[exam, a], shared[exam, b] = shared[exam, b], shared[exam, a]
-        slot = np.int64(board.slot_of[exam])
+        slot = signed(board.slot_of[exam])
         board.slot_of[exam] = second if slot == first else first if slot == second else slot
     for word in range(members.shape[1]):
         members[first, word], members[second, word] = members[second, word], members[first, word]

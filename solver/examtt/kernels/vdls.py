@@ -1,10 +1,8 @@
 """Vertex descent local search (the paper's Algorithm 2)."""
 
-import numpy as np
-
 from examtt.kernels.board import PAD, Board, exam_cost, move
 from examtt.kernels.graph import Graph
-from examtt.kernels.jit import kernel
+from examtt.kernels.jit import kernel, signed
 
 
 @kernel
@@ -15,7 +13,7 @@ def vdls(graph: Graph, board: Board) -> tuple[int, int]:
     while improved:
         improved = False
         for exam in range(graph.exams):
-            best = current = np.int64(board.slot_of[exam])
+            best = current = signed(board.slot_of[exam])
             least = now = board.cost_of[exam]
             clashes = board.shared[exam, current + PAD]
             for slot in range(graph.slots):

@@ -5,7 +5,7 @@ import dataclasses
 import json
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from examtt.checker import Score
@@ -36,7 +36,7 @@ def report_timetable(
 
     score, names = check(instance, timetable), instance.exam_names
     closest = students_by_closest_gap(instance, timetable)
-    clashes = [
+    clashes: list[dict[str, Any]] = [
         {"exams": [names[a], names[b]], "slot": int(timetable[a]), "students": students}
         for (a, b), students in clashing_exams(instance, timetable).most_common()
     ]

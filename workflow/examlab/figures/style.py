@@ -5,6 +5,7 @@ import math
 import textwrap
 import warnings
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -35,7 +36,7 @@ styled = matplotlib.rc_context(
 """A decorator for all that draws or saves."""
 
 
-def series(index: int) -> dict[str, str]:
+def series(index: int) -> dict[str, Any]:
     """The colour, marker and line of a series. They differ in grey print too."""
     return {
         "color": COLOURS[index % len(COLOURS)],
@@ -73,7 +74,9 @@ def label_levels(axes: Axes, levels: list[str]) -> None:
     """Put levels along the x axis, slanted if they would touch."""
     crowded = len(levels) * max(map(len, levels)) > 24
     step = math.ceil(len(levels) / 12)
-    slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    slant: dict[str, Any] = (
+        {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    )
     axes.set_xticks(
         range(0, len(levels), step), [wrapped(each, 18) for each in levels[::step]], **slant
     )

@@ -13,13 +13,13 @@ from examlab.tables.comparison import (
     means_table,
     sum_cell,
 )
-from examlab.tables.table import Cell, Table, best_in_bold
+from examlab.tables.table import Cell, Row, Table, best_in_bold
 
 PAPER_ARMS = ("PARHGA", "PRIHGA", "MULTLS")
 
 
 def _sizes(study: Study) -> Table:
-    rows = [
+    rows: list[Row] = [
         [each.name, str(each.exams), str(each.students), str(each.slots), Cell.number(each.density)]
         for each in study.manifest.instances
     ]
@@ -29,7 +29,7 @@ def _sizes(study: Study) -> Table:
 
 def _heuristics(study: Study) -> Table:
     comparison, arms = comparison_of(study), ("SAT-MIN", "SAT-DIST")
-    rows = []
+    rows: list[Row] = []
     for name, duel in comparison.duels(*arms).items():
         sides = [comparison.summaries[arm][name] for arm in arms]
         cost = best_in_bold([cost_cell(side) for side in sides])

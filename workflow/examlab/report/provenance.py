@@ -4,12 +4,12 @@ import yaml
 
 from examlab.analysis.findings import Study
 from examlab.report.page import Block, Code, Folded, Heading, Notes
-from examlab.tables.table import Cell, Table
+from examlab.tables.table import Cell, Row, Table
 
 
 def provenance(studies: list[Study]) -> list[Block]:
     """Versions, processors, seeds, core-hours and the config."""
-    rows = [
+    rows: list[Row] = [
         [
             study.manifest.study,
             ", ".join(study.findings.versions),

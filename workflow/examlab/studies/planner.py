@@ -74,7 +74,8 @@ def _facts(name: str, source: InstanceEntry) -> InstanceFacts:
         density=instance.density,
         synthetic=instance.synthetic,
         known_as=known.name if known else None,
-        reference_penalty=source.best_known_penalty or (known and known.best_known_penalty),
+        reference_penalty=source.best_known_penalty
+        or (known.best_known_penalty if known else None),
         reference_source="config"
         if source.best_known_penalty
         else "literature"

@@ -58,8 +58,8 @@ class Entry(BaseModel):
 class BudgetEntry(Entry):
     """The budget of each run."""
 
-    seconds: float | None = Field(None, gt=0, le=1e9)
-    generations: int | None = Field(None, ge=1, le=10**12)
+    seconds: float | None = Field(default=None, gt=0, le=1e9)
+    generations: int | None = Field(default=None, ge=1, le=10**12)
 
     @model_validator(mode="after")
     def _is_a_budget(self) -> Self:
@@ -78,7 +78,7 @@ class GeneratorEntry(Entry):
     exams: int = Field(ge=1)
     students: int = Field(ge=1)
     slots: int = Field(ge=1)
-    seed: int = Field(0, ge=0)
+    seed: int = Field(default=0, ge=0)
 
 
 class InstanceEntry(Entry):
@@ -86,8 +86,8 @@ class InstanceEntry(Entry):
 
     path: Path | None = None
     generate: GeneratorEntry | None = None
-    slots: int | None = Field(None, ge=1)
-    best_known_penalty: int | None = Field(None, ge=1)
+    slots: int | None = Field(default=None, ge=1)
+    best_known_penalty: int | None = Field(default=None, ge=1)
     student_column: str | None = None
     exam_column: str | None = None
     encoding: str | None = None
@@ -106,8 +106,8 @@ class SolverEntry(Entry):
     command: list[str] = Field(min_length=1)
     parameters: dict[str, Value] = {}
     files: list[Path] = []
-    grace_seconds: float = Field(10, ge=0)
-    memory_mb: int = Field(1000, ge=1)
+    grace_seconds: float = Field(default=10, ge=0)
+    memory_mb: int = Field(default=1000, ge=1)
 
     def patience(self, seconds: float) -> float:
         """The wall time after which a run with this budget counts as hung."""
@@ -163,13 +163,13 @@ class Config(Entry):
     """The whole config."""
 
     preset: Name = "default"
-    seed: int = Field(1, ge=0)
-    budget_scale: float = Field(1, ge=1e-6, le=1e6)
+    seed: int = Field(default=1, ge=0)
+    budget_scale: float = Field(default=1, ge=1e-6, le=1e6)
     settings: Literal["calibrated", "paper"] = "calibrated"
     data: Path | None = None
-    job_seconds: float = Field(30, gt=0)
-    job_limit_hours: float = Field(24, gt=0)
-    checkpoint_seconds: float = Field(600, gt=0)
+    job_seconds: float = Field(default=30, gt=0)
+    job_limit_hours: float = Field(default=24, gt=0)
+    checkpoint_seconds: float = Field(default=600, gt=0)
     instances: dict[str, InstanceEntry] = {}
     solvers: dict[str, SolverEntry] = {}
     studies: dict[Name, StudyEntry] = {}

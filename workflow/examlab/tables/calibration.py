@@ -3,7 +3,7 @@
 from examlab.analysis.findings import Calibration
 from examlab.analysis.summary import p_text
 from examlab.stats.results import FTest
-from examlab.tables.table import Cell, Table
+from examlab.tables.table import Cell, Row, Table
 
 
 def p_cell(p: float | None, note: str = "") -> Cell:
@@ -17,7 +17,7 @@ def _test_cells(test: FTest) -> list[Cell]:
 
 def steps_table(calibration: Calibration) -> Table:
     """Every candidate of every step."""
-    rows = []
+    rows: list[Row] = []
     for number, step in enumerate(calibration.steps, 1):
         for each in step.candidates:
             fixed = each.factor == step.factor
@@ -25,7 +25,7 @@ def steps_table(calibration: Calibration) -> Table:
             words = [
                 Cell(text, bold=fixed) for text in (calibration.labels[each.factor], each.level)
             ]
-            numbers = [str(each.n), *_test_cells(each), Cell.number(mean, 3)]
+            numbers: Row = [str(each.n), *_test_cells(each), Cell.number(mean, 3)]
             rows.append([str(number), *words, "yes" if fixed else "", *numbers])
     return Table(
         "One-step F-value calibration. Each step fixes the factor with the highest F at its best "
@@ -39,7 +39,7 @@ def steps_table(calibration: Calibration) -> Table:
 def anova_table(calibration: Calibration) -> Table:
     """The multi-factor model."""
     model = calibration.factorial
-    rows = [
+    rows: list[Row] = [
         [
             Cell(
                 " × ".join(calibration.labels[name] for name in term.factors), bold=term.significant

@@ -71,7 +71,7 @@ def means_table(study: Study, arms: Sequence[str], marked: bool) -> Table:
         return [each for pair in zip(["", *gaps], cells, strict=False) for each in pair][1:]
 
     duels = [comparison.duels(a, b) for a, b in itertools.pairwise(arms)]
-    rows = [
+    rows: list[Row] = [
         [name, *spaced(row, [mark(each[name].cost if name in each else None) for each in duels])]
         for name, row in zip(names, costs, strict=True)
     ]
@@ -88,7 +88,7 @@ def means_table(study: Study, arms: Sequence[str], marked: bool) -> Table:
 
 def tests_table(study: Study) -> Table:
     """Every pair of arms on every instance."""
-    rows = [
+    rows: list[Row] = [
         [
             pairing.first,
             pairing.second,
@@ -112,7 +112,7 @@ def tests_table(study: Study) -> Table:
 
 def details_table(study: Study) -> Table:
     """What each arm's runs did."""
-    rows = [
+    rows: list[Row] = [
         [
             arm,
             name,
