@@ -27,7 +27,7 @@ from examtt.kernels.annealing.tables import (
     shift,
     spacing_price,
 )
-from examtt.kernels.jit import inline, subroutine
+from examtt.kernels.jit import inline, signed, subroutine
 from examtt.kernels.rng import Rng
 
 
@@ -44,8 +44,8 @@ class Chains(NamedTuple):
 
 def new_chains(exams: int) -> Chains:
     """Scratch space for ``swap_chains``."""
-    kinds = np.int64, np.uint32, np.int64, np.bool_, np.uint32, np.uint32
-    return Chains(*(np.zeros(exams + 1, kind) for kind in kinds))
+    kinds = "int64", "uint32", "int64", "bool", "uint32", "uint32"
+    return Chains._make(np.zeros(exams + 1, kind) for kind in kinds)
 
 
 @subroutine
@@ -53,9 +53,9 @@ def swap_chains(
     tables: Tables, chains: Chains, noise: Noise, rng: Rng, temperature: float, a: int, core: bool
 ) -> None:
     """Try the chains of two or more exams between slot ``a`` and each later slot."""
-    a = np.int64(np.uint32(a))
+    a = signed(np.uint32(a))
     for later in range(a + 1, tables.slots):
-        b = np.int64(np.uint32(later))
+        b = signed(np.uint32(later))
         plucked, trees = _pluck(tables, chains, _find_leaves(tables, chains, a, b))
         chosen = 0
         if trees or core:
@@ -65,11 +65,11 @@ def swap_chains(
             threshold = temperature * noise.thresholds[random_index(rng)]
             chosen = _judge_core(tables, chains, threshold, a, b, chosen)
         for i in range(chosen):
-            exam = np.int64(chains.chosen[i])
-            shift(tables, exam, a + b - np.int64(tables.slot_of[exam]))
+            exam = signed(chains.chosen[i])
+            shift(tables, exam, a + b - signed(tables.slot_of[exam]))
             relink(tables, exam)
         tables.totals[MOVES] += trees + core
-        tables.totals[WORK] += 60 + 4 * np.int64(tables.sizes[a] + tables.sizes[b]) + 12 * plucked
+        tables.totals[WORK] += 60 + 4 * signed(tables.sizes[a] + tables.sizes[b]) + 12 * plucked
 
 
 @inline

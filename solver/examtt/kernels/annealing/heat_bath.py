@@ -1,7 +1,5 @@
 """Moves of one exam, which may make and end clashes, and the weights that drive clashes out."""
 
-import numpy as np
-
 from examtt.kernels.annealing.heat import FORBIDDEN, Heat, Noise, random_index
 from examtt.kernels.annealing.lanes import STUDENTS, cheapest_slot
 from examtt.kernels.annealing.tables import (
@@ -16,7 +14,7 @@ from examtt.kernels.annealing.tables import (
     shift,
     spacing_price,
 )
-from examtt.kernels.jit import inline, subroutine
+from examtt.kernels.jit import inline, signed, subroutine
 from examtt.kernels.rng import Rng, uniform
 
 
@@ -25,7 +23,7 @@ def draw_slot(
     tables: Tables, noise: Noise, rng: Rng, exam: int, own: int, price: float, temperature: float
 ) -> int:
     """A slot for an exam, by Boltzmann's law. Clash weights count from ``own``, for precision."""
-    row, at = np.int64(cell(tables, exam, 0)), np.int64(random_index(rng))
+    row, at = signed(cell(tables, exam, 0)), signed(random_index(rng))
     return cheapest_slot(
         tables.cells, row, tables.slots, own, price, noise.handicaps, at, temperature
     )
@@ -37,7 +35,7 @@ def bathe(tables: Tables, noise: Noise, rng: Rng, heat: Heat, only_clashing: boo
     totals, drawn = tables.totals, 0
     price = FORBIDDEN if heat.locks and totals[CLASHES] == 0 else heat.clash_price
     for exam in range(totals[ACTIVE]):
-        old = np.int64(tables.slot_of[exam])
+        old = signed(tables.slot_of[exam])
         left = tables.cells[cell(tables, exam, old)]
         if only_clashing and left == 0:
             continue
@@ -63,15 +61,15 @@ def weigh_clashes(tables: Tables, rng: Rng, heat: Heat, ceiling: int) -> None:
         slot = tables.slot_of[exam]
         here = cell(tables, exam, slot)
         unseen = tables.cells[here] & STUDENTS
-        edge = np.int64(tables.start[exam])
+        edge = signed(tables.start[exam])
         while unseen:
             if tables.slot_of[tables.neighbour[edge]] == slot:
                 unseen -= tables.edges[edge] & STUDENTS
                 weight = tables.edges[edge] >> 32
-                rise = max(0, min(np.int64(weight * heat.growth + extra), ceiling - weight))
+                rise = max(0, min(signed(weight * heat.growth + extra), ceiling - weight))
                 tables.edges[edge] += rise << 32
                 tables.cells[here] += rise << 32
                 twice += rise
             edge += 1
-        tables.totals[WORK] += 3 + edge - np.int64(tables.start[exam])
+        tables.totals[WORK] += 3 + edge - signed(tables.start[exam])
     tables.totals[CLASH_WEIGHT] += twice // 2

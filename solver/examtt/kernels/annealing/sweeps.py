@@ -21,7 +21,7 @@ from examtt.kernels.annealing.tables import (
     place,
     relink,
 )
-from examtt.kernels.jit import inline, kernel
+from examtt.kernels.jit import inline, kernel, signed
 from examtt.kernels.rng import Rng
 from examtt.kernels.sat import UNASSIGNED
 
@@ -41,10 +41,10 @@ def load(
     """Start from a timetable of the first few exams. Slots are drawn for any UNASSIGNED."""
     clear(tables, len(timetable))
     for exam in range(len(timetable)):
-        slot = np.int64(timetable[exam])
+        slot = signed(timetable[exam])
         if slot == UNASSIGNED:
             slot = draw_slot(tables, noise, rng, exam, 0, heat.clash_price, heat.temperature)
-        place(tables, exam, np.int64(np.uint32(slot)))
+        place(tables, exam, signed(np.uint32(slot)))
     record.energy[0] = record.energy[1] = record.energy[2] = 0.0
     _note(tables, heat, record)
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from examtt.kernels.annealing.lanes import LANES, REACH, STUDENTS, Cells, spacing_change
 from examtt.kernels.graph import Graph
-from examtt.kernels.jit import inline
+from examtt.kernels.jit import inline, signed
 
 ACTIVE, CLASHES, CLASH_WEIGHT, PENALTY, WORK, MOVES, STEP = range(7)
 """The places in ``totals``."""
@@ -60,34 +60,34 @@ def new_tables(graph: Graph) -> Tables:
 @inline
 def cell(tables: Tables, exam: int, slot: int) -> np.uint64:
     """An index of ``cells``. Empty cells between the rows spare pricing any bounds check."""
-    return np.uint64(np.int64(exam) * (tables.slots + REACH) + (np.int64(slot) + REACH))
+    return np.uint64(signed(exam) * (tables.slots + REACH) + (signed(slot) + REACH))
 
 
 @inline
 def link(exam: int) -> int:
     """A sum of links counts exams in its low half. If there is one, its high half names it."""
-    return np.int64(exam) << 32 | 1
+    return signed(exam) << 32 | 1
 
 
 @inline
 def spacing_price(tables: Tables, exam: int, old: int, new: int) -> int:
     """The change of penalty if an exam alone changes slot."""
     return spacing_change(
-        tables.cells, np.int64(cell(tables, exam, old)), np.int64(cell(tables, exam, new))
+        tables.cells, signed(cell(tables, exam, old)), signed(cell(tables, exam, new))
     )
 
 
 @inline
 def clear(tables: Tables, active: int) -> None:
     """Empty the timetable, and make room for so many exams."""
-    for index in range(np.int64(cell(tables, active, 0))):
+    for index in range(signed(cell(tables, active, 0))):
         tables.cells[index] = 0
     for slot in range(tables.slots):
         tables.sizes[slot] = 0
         for exam in range(active):
             tables.links[slot, exam] = 0
     for exam in range(active):
-        end = np.int64(tables.start[exam + 1 if active == len(tables.end) else exam])
+        end = signed(tables.start[exam + 1 if active == len(tables.end) else exam])
         while end < tables.start[exam + 1] and tables.neighbour[end] < active:
             end += 1
         tables.end[exam] = end
@@ -101,7 +101,7 @@ def place(tables: Tables, exam: int, slot: int) -> None:
     """Add an exam to the timetable."""
     here = cell(tables, exam, slot)
     for distance in range(1, REACH + 1):
-        near = tables.cells[np.int64(here) - distance] + tables.cells[np.int64(here) + distance]
+        near = tables.cells[signed(here) - distance] + tables.cells[signed(here) + distance]
         tables.totals[PENALTY] += (near & STUDENTS) << (REACH - distance)
     tables.totals[CLASHES] += tables.cells[here] & STUDENTS
     tables.totals[CLASH_WEIGHT] += tables.cells[here] >> 32
@@ -111,7 +111,7 @@ def place(tables: Tables, exam: int, slot: int) -> None:
         tables.links[slot, other] += link(exam)
     tables.slot_of[exam] = slot
     _enlist(tables, exam, slot)
-    tables.totals[WORK] += 4 * np.int64(tables.end[exam] - tables.start[exam])
+    tables.totals[WORK] += 4 * signed(tables.end[exam] - tables.start[exam])
 
 
 @inline
@@ -124,7 +124,7 @@ def shift(tables: Tables, exam: int, slot: int) -> None:
         cells[cell(tables, other, old)] -= both
         cells[cell(tables, other, slot)] += both
     tables.slot_of[exam] = slot
-    tables.totals[WORK] += 40 + 2 * np.int64(last - first)
+    tables.totals[WORK] += 40 + 2 * signed(last - first)
 
 
 @inline
@@ -141,7 +141,7 @@ def relink(tables: Tables, exam: int) -> None:
     tables.members[old, tables.position[exam]] = filler
     tables.position[filler] = tables.position[exam]
     _enlist(tables, exam, new)
-    tables.totals[WORK] += 30 + 2 * np.int64(last - first)
+    tables.totals[WORK] += 30 + 2 * signed(last - first)
 
 
 @inline
