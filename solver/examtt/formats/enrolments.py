@@ -1,6 +1,7 @@
 """An enrolment list as a registrar exports it: a row for each student and exam."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 from examtt.errors import InputError
@@ -48,7 +49,7 @@ def read_enrolments(
             raise InputError(
                 f"{path}, line {line}: {text} holds a line break or control character."
             )
-        students.append(ids.setdefault(student, len(ids)))
+        students.append(ids.setdefault(unicodedata.normalize("NFKC", student), len(ids)))
         exams.append(exam)
     index = numbered(exams)
     return assemble(str(path), list(index), students, [index[e] for e in exams], len(ids), 1)

@@ -5,6 +5,7 @@ import io
 import itertools
 import operator
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -66,7 +67,7 @@ def layouts(path: Path, encoding: str | None = None, sheet: str | None = None) -
         from examtt.formats.workbooks import read_sheets  # openpyxl is slow to import
 
         return [Layout(name, cells=rows) for name, rows in read_sheets(path, sheet).items()]
-    text = read_text(path, encoding)
+    text = unicodedata.normalize("NFC", read_text(path, encoding))  # é has two spellings
     return [Layout(delimiter, text) for delimiter in ",;\t|"]
 
 

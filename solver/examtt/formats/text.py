@@ -42,7 +42,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
         place = f", byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
         raise InputError(f"{path}{place}: this is not {encoding} text. Save it as UTF-8.") from None
     if "\0" in text:
-        raise InputError(f"{path}: this is not a text file.")
+        raise InputError(f"{path}: it holds NUL characters, so it is no text file.")
     # A mark can also stand where two files were joined; DOS ended a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
     return re.sub(r"\r\r?\n?", _line_ends, text) if "\r" in text else text
@@ -56,12 +56,15 @@ def _encoding_of(path: Path, content: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
-    if b"\0" in (head := content[:1000]):
+    if 5 * (head := content[:1000]).count(0) > len(head):
         return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     try:
         content.decode()
     except UnicodeDecodeError:
-        return _code_page(path, content)
+        # UTF-8 with a stray byte is no code page: decoding it will name that byte.
+        text = content.decode(errors="replace")
+        if 2 * text.count("\ufffd") > len(re.sub("[\0-\x7f]", "", text)):
+            return _code_page(path, content)
     return "utf-8"
 
 

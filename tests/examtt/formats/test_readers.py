@@ -96,6 +96,11 @@ def test_a_guessed_code_page_is_announced_and_can_be_named(save, caplog):
     assert read_instance(path, 2, encoding="cp1251").exam_names == ("Franзais",)
 
 
+def test_both_spellings_of_an_accent_are_one_exam(save):
+    path = save("x.csv", "student,exam\n1,Caf\u00e9\n2,Cafe\u0301\n")
+    assert read_instance(path, 2).exam_names == ("Caf\u00e9",)
+
+
 def test_blank_lines_between_students_count_and_survive_writing(save, tmp_path):
     instance = read_instance(save("x.stu", "1 2\n\n\n2 3\n\n"), 4)
     assert instance.students == 4
@@ -125,6 +130,7 @@ def test_blank_lines_between_students_count_and_survive_writing(save, tmp_path):
         ({"x.csv": CSV + "#N/A,0001\n"}, "spreadsheet's error"),
         ({"x.csv": "student,course,module code\n1,BSc,A\n"}, "both course and module"),
         ({"x.csv": "exam,student,exam\n1,2,3\n"}, "2 columns are headed"),
+        ({"x.csv": CSV.encode() + b"d,\xff"}, r"byte \d+: this is not utf-8"),
         ({"x.xlsx": CSV}, "not a readable xlsx"),
         ({"x.doc": CSV}, "an instance is a"),
     ],
