@@ -1,6 +1,7 @@
 """The installed product, far from the checkout. `make test-wheel` runs this."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -12,16 +13,24 @@ from examlab.layout import TEMPLATE
 pytestmark = pytest.mark.wheel
 
 
+@pytest.fixture(scope="module")
+def tools(tmp_path_factory):
+    """The commands of a new environment. Both tests use it, as the dependencies take minutes."""
+    folder = tmp_path_factory.mktemp("venv")
+    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    yield folder / "bin"
+    shutil.rmtree(folder)
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_a_read_only_install_runs_the_demo_calibration(source, tmp_path):
+def test_a_read_only_install_runs_the_demo_calibration(source, tools, tmp_path):
     environment = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "EXAMLAB_DATA")}
     environment["EXAMLAB_CACHE"] = str(tmp_path / "cache")
 
     def run(*command, cwd=tmp_path):
         subprocess.run(list(map(str, command)), cwd=cwd, env=environment, check=True)
 
-    tools, requirement = tmp_path / "venv/bin", f"git+{TEMPLATE.as_uri()}"
-    run(sys.executable, "-m", "venv", tools.parent)
+    requirement = f"git+{TEMPLATE.as_uri()}"
     if source == "wheel":
         run(tools / "pip", "wheel", "--quiet", "--no-deps", TEMPLATE)
         (requirement,) = tmp_path.glob("examlab-*.whl")
@@ -36,7 +45,7 @@ def test_a_read_only_install_runs_the_demo_calibration(source, tmp_path):
         )
     finally:
         run("chmod", "-R", "u+w", tools.parent)
-        run("rm", "-r", tools.parent)
+        run(tools / "pip", "uninstall", "--quiet", "--yes", "examlab")
     runs = tmp_path / "my project/results/demo/calibrate_parhga/runs.csv"
     assert len(runs.read_text().splitlines()) == 1 + 192
     assert (tmp_path / "my project/reports/demo/figures/figure3.pdf").exists()

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from examtt.formats.text import read_text
 
 from examtt.errors import InputError
+from examtt.formats.text import read_text
 
 
 class _Loader(yaml.SafeLoader):

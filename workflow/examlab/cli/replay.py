@@ -18,12 +18,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """The status is 1 if the repeat ends on another timetable."""
     import numpy as np
-    from examtt.formats.timetables import write_timetable
 
     from examlab.layout import STORE
     from examlab.runs.record import read_record
     from examlab.runs.replay import instance_of, replay
     from examlab.runs.store import Store
+    from examtt.formats.timetables import write_timetable
 
     path = Path(arguments.record)
     record = read_record(path if path.suffix else Store(STORE).path(arguments.record))

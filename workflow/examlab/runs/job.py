@@ -3,8 +3,6 @@
 import threading
 from typing import Any
 
-from examtt.checker import check
-
 from examlab.runs.checkpoint import Checkpointer, Terminated
 from examlab.runs.external import program_digest, run_program
 from examlab.runs.identity import RunSpec
@@ -14,6 +12,7 @@ from examlab.runs.store import Store
 from examlab.studies.plan import Plan, PlannedRun
 from examlab.studies.sources import open_instance
 from examtt.algorithms.registry import ALGORITHMS
+from examtt.checker import check
 from examtt.errors import InputError
 from examtt.instance import Instance
 from examtt.search import Search

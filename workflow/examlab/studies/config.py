@@ -5,13 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from examtt.known import TORONTO
-
 from examlab.layout import TEMPLATE
 from examlab.studies.schema import ArmEntry, Config, StudyEntry
 from examlab.yaml_files import read_mapping
 from examtt.algorithms.registry import ALGORITHMS
 from examtt.errors import InputError, suggestion
+from examtt.known import TORONTO
 from examtt.validation import validated
 
 BASE = Path("config/config.yaml")
