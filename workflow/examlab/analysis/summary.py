@@ -3,6 +3,7 @@
 from examlab.analysis.findings import Calibration, Comparison, Findings
 from examlab.manifest import Manifest
 from examlab.stats.results import FTest
+from examlab.words import counted
 
 
 def p_text(p: float | None) -> str:
@@ -46,7 +47,7 @@ def _arm_lines(comparison: Comparison) -> list[str]:
         if summaries and all(each.whole for each in summaries.values()):
             total = sum(each.mean or 0 for each in summaries.values())
             rpd = sum(each.rpd or 0 for each in summaries.values()) / len(summaries)
-            outcome = f"mean RPD {rpd:.2f}%, sum of {len(summaries)} mean costs {total:.2f}"
+            outcome = f"mean RPD {rpd:.2f}%, cost sum {total:.2f} on {counted(len(summaries), 'instance')}"
         else:
             outcome = "no sum, as some runs have no valid cost"
         lines.append(f"  {arm:<{width}}  {outcome}")

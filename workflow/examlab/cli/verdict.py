@@ -103,5 +103,6 @@ def _in_words(
         lines.append(f"{students(closest[0])} have two exams at once.")
     more = "Of the others, " * bool(closest[0])
     lines.append(f"{more}{students(closest[1])} sit exams in adjacent slots.")
-    lines.append(f"{students(instance.students - sum(closest))} have no two within five slots.")
+    relaxed = instance.students - sum(closest)
+    lines.append(f"{students(relaxed)} have over five slots from each exam to the next.")
     return lines
