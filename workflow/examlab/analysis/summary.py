@@ -47,7 +47,8 @@ def _arm_lines(comparison: Comparison) -> list[str]:
         if summaries and all(each.whole for each in summaries.values()):
             total = sum(each.mean or 0 for each in summaries.values())
             rpd = sum(each.rpd or 0 for each in summaries.values()) / len(summaries)
-            outcome = f"mean RPD {rpd:.2f}%, cost sum {total:.2f} on {counted(len(summaries), 'instance')}"
+            where = counted(len(summaries), "instance")
+            outcome = f"mean RPD {rpd:.2f}%, sum of mean costs {total:.2f}, on {where}"
         else:
             outcome = "no sum, as some runs have no valid cost"
         lines.append(f"  {arm:<{width}}  {outcome}")
