@@ -5,31 +5,34 @@ import statistics
 import tempfile
 from argparse import Namespace
 
-from benchmarks.common import Rows, measured, toronto_path
+from benchmarks.common import Rows, Usage, measured, toronto_path
 
 _BUDGET = 1
 _RUNS = 3
 
 
 def warm(_: Namespace) -> Rows:
-    """examlab solve --seconds 1: the median time outside the search, and the worst of 3 overruns"""
+    """examlab solve --seconds 1: median wall seconds of 3, and the worst overrun in CPU seconds"""
     measured("examlab", "step", "compile")
     for name in ("yor-f-83", "pur-s-93"):
-        for algorithm in ("anneal", "parhga", "prihga"):
-            options = "--algorithm", algorithm, "--seconds", _BUDGET, "--json"
-            runs = [
-                measured("examlab", "solve", toronto_path(name), *options) for _ in range(_RUNS)
-            ]
-            searched = [json.loads(run.output)["cpu_seconds"] for run in runs]
-            outside = [run.wall - search for run, search in zip(runs, searched, strict=True)]
+        for algorithm in ("anneal", "parhga"):
+            line = "solve", toronto_path(name), "--algorithm", algorithm, "--seconds", _BUDGET
+            starts = [measured("benchmarks.until_search", *line) for _ in range(_RUNS)]
+            runs = [measured("examlab", *line, "--json") for _ in range(_RUNS)]
+            searched = max(json.loads(run.output)["cpu_seconds"] for run in runs)
             yield {
                 "command": f"{algorithm} on {name}",
-                "start and end (wall s)": f"{statistics.median(outside):.2f}",
-                "overrun (s)": f"{max(searched) - _BUDGET:.3f}",
+                "until it searches": _median_wall(starts),
+                "in all": _median_wall(runs),
+                "overrun": f"{searched - _BUDGET:.3f}",
                 "peak MB": f"{max(run.megabytes for run in runs):.0f}",
             }
-    help_wall = statistics.median(measured("examlab", "solve", "--help").wall for _ in range(_RUNS))
-    yield {"command": "--help", "start and end (wall s)": f"{help_wall:.2f}"}
+    helps = [measured("examlab", "solve", "--help") for _ in range(_RUNS)]
+    yield {"command": "--help", "in all": _median_wall(helps)}
+
+
+def _median_wall(runs: list[Usage]) -> str:
+    return f"{statistics.median(run.wall for run in runs):.2f}"
 
 
 def cold(_: Namespace) -> Rows:

@@ -1,6 +1,8 @@
 """The ``examlab`` command. It imports only the chosen command, so that it answers at once."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -27,6 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     # Idle BLAS threads would spin at import, and be charged to the job's CPU time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # collecting all of numba's objects would only delay the exit
     if isinstance(sys.stdout, io.TextIOWrapper):  # an exam's name may not fit the terminal
         sys.stdout.reconfigure(errors="backslashreplace")
     parser = argparse.ArgumentParser(
