@@ -29,7 +29,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     # Idle BLAS threads would spin at import, and be charged to the job's CPU time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    atexit.register(gc.freeze)  # collecting all of numba's objects would only delay the exit
+    # Importing numba makes a great many objects, and searching them for garbage would only delay
+    # the start and the exit.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):  # an exam's name may not fit the terminal
         sys.stdout.reconfigure(errors="backslashreplace")
     parser = argparse.ArgumentParser(
