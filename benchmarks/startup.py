@@ -8,11 +8,11 @@ from argparse import Namespace
 from benchmarks.common import Rows, Usage, measured, toronto_path
 
 _BUDGET = 1
-_RUNS = 3
+_RUNS = 7
 
 
 def warm(_: Namespace) -> Rows:
-    """examlab solve --seconds 1: median wall seconds of 3, and the worst overrun in CPU seconds"""
+    """examlab solve --seconds 1: median wall seconds of 7, and the worst overrun in CPU seconds"""
     measured("examlab", "step", "compile")
     for name in ("yor-f-83", "pur-s-93"):
         for algorithm in ("anneal", "parhga"):
