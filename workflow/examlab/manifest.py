@@ -42,6 +42,12 @@ MEASURED_COLUMNS = (
 )
 
 
+def rpd(penalty: Any, best: int) -> Any:
+    """The relative percentage deviation of a penalty, or of an array of them."""
+    # A best penalty of 0 has no percentages; the least penalty above it stands in.
+    return 100 * (penalty - best) / max(best, 1)
+
+
 class InstanceFacts(BaseModel):
     """An instance's sizes, and the penalty from which its RPD is measured."""
 
@@ -93,6 +99,11 @@ class Manifest(BaseModel):
     instances: list[InstanceFacts]
     holdout_of: str | None  # the calibration whose choice this study tests
     config: dict[str, Any]  # the study's entry in the config
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether any of the instances is generated."""
+        return any(facts.synthetic for facts in self.instances)
 
     @classmethod
     def read(cls, folder: Path) -> "Manifest":

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from examlab.analysis.findings import Curve
-from examlab.manifest import Manifest
+from examlab.manifest import Manifest, rpd
 
 _TIMES = 40
 _MAX_RUNS = 500  # per curve; quartiles are steady long before that
@@ -29,14 +29,13 @@ def convergence(
             so_far.append(np.append(np.inf, penalties[trace])[found])
         quartiles = np.quantile(so_far, [0.25, 0.5, 0.75], axis=0, method="nearest").T
         known = np.isfinite(quartiles).all(axis=1)
-        rpd = 100 * (quartiles[known] - best) / max(best, 1)
         if known.any():
             curves.append(
                 Curve(
                     instance=instance,
                     group=group,
                     seconds=times[known].round(5).tolist(),
-                    quartiles=rpd.round(3).tolist(),
+                    quartiles=rpd(quartiles[known], best).round(3).tolist(),
                 )
             )
     return curves

@@ -135,4 +135,4 @@ class Study:
     @property
     def synthetic(self) -> bool:
         """Whether any of its instances is generated."""
-        return any(facts.synthetic for facts in self.manifest.instances)
+        return self.manifest.synthetic

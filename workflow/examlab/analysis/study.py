@@ -88,7 +88,7 @@ def _settings(manifest: Manifest, calibration: Calibration) -> str:
         factor: next(level for level in manifest.factors[factor] if str(level) == text)
         for factor, text in calibration.chosen.items()
     }
-    synthetic = ", on synthetic instances" * any(facts.synthetic for facts in manifest.instances)
+    synthetic = ", on synthetic instances" * manifest.synthetic
     settings = {"algorithm": arm.algorithm, "parameters": chosen | arm.parameters}
     text = yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
     return f"# Chosen by {manifest.study} of the preset {manifest.preset}{synthetic}.\n{text}"

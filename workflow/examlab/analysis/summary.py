@@ -31,7 +31,7 @@ def step_lines(calibration: Calibration) -> list[str]:
 
 def study_summary(manifest: Manifest, findings: Findings) -> str:
     """The chosen settings, or how each arm did; then the warnings."""
-    synthetic = " on synthetic instances" * any(facts.synthetic for facts in manifest.instances)
+    synthetic = " on synthetic instances" * manifest.synthetic
     lines = [f"{manifest.study}: {findings.runs:,} runs{synthetic}"]
     if findings.calibration:
         lines[0] += ". Chosen settings:"

@@ -7,12 +7,10 @@ import numpy as np
 from pydantic import BaseModel
 
 from examlab.runs.record import write_sealed
-from examlab.runs.store import Store
+from examlab.runs.store import CHECKPOINT, Store
 from examtt.budget import Tape
 from examtt.run import Observer, Run, Snapshot
 from examtt.tally import Tally
-
-SUFFIX = ".checkpoint"
 
 
 class Terminated(Exception):
@@ -34,11 +32,11 @@ class Checkpointer(Observer):
     def __init__(
         self, store: Store, run_id: str, interval: float, ending: threading.Event, cpu_model: str
     ) -> None:
-        self._path, self._run_id = store.path(run_id, SUFFIX), run_id
+        self._path, self._run_id = store.path(run_id, CHECKPOINT), run_id
         self._interval, self._ending = interval, ending
         self.start: Snapshot | None = None
         self.cpu_models = [cpu_model]
-        if content := store.read_or_set_aside(run_id, SUFFIX):
+        if content := store.read_or_set_aside(run_id, CHECKPOINT):
             first_line, _, arrays = content.partition(b"\n")
             counts = _Counts.model_validate_json(first_line)
             with np.load(io.BytesIO(arrays), allow_pickle=False) as archive:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from examlab.layout import Layout
-from examlab.manifest import LEADING_COLUMNS, MEASURED_COLUMNS, InstanceFacts
+from examlab.manifest import LEADING_COLUMNS, MEASURED_COLUMNS, InstanceFacts, rpd
 from examlab.runs.record import Record
 from examlab.runs.store import Store
 from examlab.studies.plan import Plan, PlannedRun
@@ -97,8 +97,7 @@ def _add_cost_and_rpd(facts: InstanceFacts, rows: list[dict[str, Any]]) -> None:
     best = facts.reference_penalty or 0
     for row in valid:
         row["cost"] = row["penalty"] / facts.students
-        # A best penalty of 0 has no percentages; the least penalty above it stands in.
-        row["rpd"] = 100 * (row["penalty"] - best) / max(best, 1)
+        row["rpd"] = rpd(row["penalty"], best)
 
 
 def _thinned(trace: list[tuple[float, int]]) -> list[tuple[float, int]]:

@@ -11,6 +11,8 @@ from filelock import FileLock, Timeout
 from examlab.runs.record import DamagedFile, Record, read_record, read_sealed, write_sealed
 from examtt.errors import InputError
 
+CHECKPOINT = ".checkpoint"
+
 
 class Store:
     """A folder of records and checkpoints, named by run id."""
@@ -35,7 +37,7 @@ class Store:
         run_id = record.spec.id
         content = record.model_dump_json().encode() + b"\n"
         write_sealed(self.path(run_id), run_id, content)
-        self.path(run_id, ".checkpoint").unlink(missing_ok=True)
+        self.path(run_id, CHECKPOINT).unlink(missing_ok=True)
 
     def read_or_set_aside(self, run_id: str, suffix: str = ".jsonl") -> bytes | None:
         """The content of a claimed run's file; None if it is absent, or was damaged."""
