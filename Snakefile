@@ -6,7 +6,7 @@
 
 from examlab.layout import ENVIRONMENT
 from examlab.pipeline import Pipeline, code_of, step
-from examlab.studies.targets import target_names
+from examlab.targets import target_names
 
 # `config` holds what the command line gave; Pipeline lays it over config/config.yaml.
 pipeline = Pipeline(config, workflow)

@@ -7,7 +7,7 @@ from pathlib import Path
 from tabulate import tabulate
 
 from benchmarks import kernels, peer, pipeline, quality, scale, startup
-from examlab.runs.machine import cpu_model
+from examlab.machine import cpu_model
 from examtt import InputError, __version__
 
 PARTS = {

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from examlab.studies.schema import Config
-from examlab.studies.sources import locate
+from examlab.config.schema import Config
+from examlab.config.sources import locate
 from examtt import InputError, Instance, Result, read_instance
 from examtt.known import lookup
 

@@ -11,10 +11,10 @@ from pathlib import Path
 import yaml
 
 from benchmarks.common import Rows, Usage, measured
+from examlab.config.loading import load_config
 from examlab.layout import STORE
+from examlab.records.store import Store
 from examlab.runs.job import Job
-from examlab.runs.store import Store
-from examlab.studies.config import load_config
 from examlab.studies.markers import publish
 from examlab.studies.plan import Plan
 from examlab.studies.status import Survey

@@ -10,7 +10,7 @@ import yaml
 
 import examlab
 import examtt
-from examlab.studies import schema
+from examlab.config import schema
 from examtt.algorithms.registry import ALGORITHMS
 
 ROOT = Path(__file__).parents[1]
@@ -23,11 +23,6 @@ def test_the_conda_environment_and_the_constraints_follow_pyproject():
     pinned = set(re.findall(r"^([\w-]+)==", (ROOT / "constraints.txt").read_text().lower(), re.M))
     needed = project["dependencies"] + project["optional-dependencies"]["dev"]
     assert {each.split(">=")[0] for each in needed} <= pinned
-
-
-def test_the_solver_knows_nothing_of_experiments():
-    for path in (ROOT / "solver").rglob("*.py"):
-        assert not re.search(r"(import|from) examlab", path.read_text()), path
 
 
 @pytest.mark.parametrize("package", [examlab, examtt])

@@ -2,10 +2,16 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Literal
 
 
 class InputError(ValueError):
     """Bad input. The message names the file, the place and the cause, and needs no traceback."""
+
+
+def file_error(path: object, action: Literal["read", "written"], error: OSError) -> InputError:
+    """The error for a file that the system refuses."""
+    return InputError(f"{path}: cannot be {action}: {error.strerror}.")
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

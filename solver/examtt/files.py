@@ -5,7 +5,7 @@ import os
 import secrets
 from pathlib import Path
 
-from examtt.errors import InputError
+from examtt.errors import file_error
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:
@@ -22,7 +22,7 @@ def write_atomically(path: Path, content: bytes | str) -> None:
             os.fsync(stream.fileno())
         partial.replace(path)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+        raise file_error(path, "written", error) from None
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()

@@ -5,11 +5,11 @@ from project import Project
 
 from examlab.analysis.findings import Study
 from examlab.analysis.study import analyse_study
+from examlab.config.loading import load_config
 from examlab.layout import STORE, Layout
+from examlab.records.store import Store
 from examlab.runs.collect import collect
 from examlab.runs.job import Job
-from examlab.runs.store import Store
-from examlab.studies.config import load_config
 from examlab.studies.planner import plan_study
 
 

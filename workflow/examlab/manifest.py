@@ -18,6 +18,7 @@ from pydantic import BaseModel
 from examlab.words import counted, duration
 
 Level = bool | int | float | str
+ReferenceSource = Literal["literature", "config", "study"]
 
 LEADING_COLUMNS = ("run", "instance", "algorithm", "arm")
 MEASURED_COLUMNS = (
@@ -61,7 +62,7 @@ class InstanceFacts(BaseModel):
     synthetic: bool
     known_as: str | None  # the published instance with this content and these slots
     reference_penalty: int | None  # None when none is known and no run was clash-free
-    reference_source: Literal["literature", "config", "study"]
+    reference_source: ReferenceSource
 
 
 class ArmFacts(BaseModel):

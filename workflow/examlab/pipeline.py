@@ -14,17 +14,17 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from examlab.config.loading import load_config
 from examlab.layout import STORE, Layout
+from examlab.machine import usable_cores
 from examlab.paper.catalogue import ITEMS
-from examlab.runs.machine import usable_cores
-from examlab.runs.store import Store
+from examlab.records.store import Store
 from examlab.studies import resources
-from examlab.studies.config import load_config
 from examlab.studies.forecast import summary
 from examlab.studies.markers import publish
 from examlab.studies.plan import Plan
 from examlab.studies.status import Survey
-from examlab.studies.targets import Target, items_of, target_named
+from examlab.targets import Target, items_of, target_named
 from examlab.yaml_files import read_mapping
 from examtt.errors import InputError
 

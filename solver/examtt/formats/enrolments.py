@@ -6,7 +6,7 @@ from pathlib import Path
 
 from examtt.errors import InputError
 from examtt.formats.names import numbered
-from examtt.formats.tables import Layout, NoHeader, has_columns, read_columns
+from examtt.formats.tables import NoHeader, Reading, has_columns, read_columns
 from examtt.formats.text import quoted
 from examtt.instance import Instance, assemble
 
@@ -17,7 +17,7 @@ EXAM_HEADINGS = [noun + kind for noun in ("exam", "course", "module") for kind i
 
 
 def read_enrolments(
-    path: Path, candidates: list[Layout], student_column: str | None, exam_column: str | None
+    path: Path, candidates: list[Reading], student_column: str | None, exam_column: str | None
 ) -> Instance:
     """The enrolments, with one slot. Names are kept as typed."""
     wanted = {
@@ -55,7 +55,7 @@ def read_enrolments(
     return assemble(str(path), list(index), students, [index[e] for e in exams], len(ids), 1)
 
 
-def _is_ambiguous(path: Path, candidates: list[Layout], students: list[str]) -> bool:
+def _is_ambiguous(path: Path, candidates: list[Reading], students: list[str]) -> bool:
     """At some universities a course is made of modules, and at others it is the degree."""
 
     def has(*nouns: str) -> bool:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from examtt.errors import InputError
 from examtt.formats.enrolments import read_enrolments
-from examtt.formats.tables import layouts
+from examtt.formats.tables import readings
 from examtt.formats.toronto import read_toronto
 from examtt.formats.udine import read_udine
 from examtt.instance import Instance
@@ -40,7 +40,7 @@ def read_instance(
         slots = instance.slots if slots is None else slots
     elif suffix in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"):
         instance = read_enrolments(
-            path, layouts(path, encoding, sheet), student_column, exam_column
+            path, readings(path, encoding, sheet), student_column, exam_column
         )
     else:
         raise InputError(f"{path}: an instance is a .stu, .crs, .in, .csv, .tsv or .xlsx file.")

@@ -29,7 +29,7 @@ class NoHeader(InputError):
 
 
 @dataclass(frozen=True)
-class Layout:
+class Reading:
     """One way to split a file into rows: a delimiter, or a sheet."""
 
     name: str
@@ -59,21 +59,21 @@ class Layout:
             raise InputError(f"{path}, line {line}: {error}. Is a quote open?") from None
 
 
-def layouts(path: Path, encoding: str | None = None, sheet: str | None = None) -> list[Layout]:
+def readings(path: Path, encoding: str | None = None, sheet: str | None = None) -> list[Reading]:
     """The ways in which a file might be a table."""
     if path.suffix.lower() in (".xls", ".ods"):
         raise InputError(f"{path}: save this workbook as .xlsx or .csv.")
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         from examtt.formats.workbooks import read_sheets  # openpyxl is slow to import
 
-        return [Layout(name, cells=rows) for name, rows in read_sheets(path, sheet).items()]
+        return [Reading(name, cells=rows) for name, rows in read_sheets(path, sheet).items()]
     text = unicodedata.normalize("NFC", read_text(path, encoding))  # é has two spellings
-    return [Layout(delimiter, text) for delimiter in ",;\t|"]
+    return [Reading(delimiter, text) for delimiter in ",;\t|"]
 
 
-def read_columns(path: Path, candidates: list[Layout], wanted: Wanted) -> Iterator[Row]:
+def read_columns(path: Path, candidates: list[Reading], wanted: Wanted) -> Iterator[Row]:
     """The wanted cells of each row below the header. Headings match in any case and spacing."""
-    headers = [_closest_header(layout.rows(path), wanted) for layout in candidates]
+    headers = [_closest_header(reading.rows(path), wanted) for reading in candidates]
     matches = [
         pair for pair in zip(candidates, headers, strict=True) if not _lacks(pair[1][1], wanted)
     ]
@@ -90,36 +90,36 @@ def read_columns(path: Path, candidates: list[Layout], wanted: Wanted) -> Iterat
         raise NoHeader(
             f"{path}: there is no column {' or '.join(map(repr, wanted[role][:3]))}. {seen}"
         )
-    layout, (header_line, header) = matches[0]
-    if layout.cells is not None and len(matches) > 1:
-        sheets = " and ".join(repr(layout.name) for layout, _ in matches)
+    reading, (header_line, header) = matches[0]
+    if reading.cells is not None and len(matches) > 1:
+        sheets = " and ".join(repr(reading.name) for reading, _ in matches)
         raise InputError(f"{path}: the sheets {sheets} all have such a table. Name the sheet.")
     columns = [_column(path, header_line, header, names) for names in wanted.values()]
     if len(set(columns)) < len(columns):
         raise InputError(f"{path}, line {header_line}: one column cannot play two roles.")
-    return _body(path, layout, header_line, header, columns)
+    return _body(path, reading, header_line, header, columns)
 
 
-def has_columns(path: Path, candidates: list[Layout], wanted: Wanted) -> bool:
+def has_columns(path: Path, candidates: list[Reading], wanted: Wanted) -> bool:
     """Whether some row has all these headings."""
     return any(not _lacks(_closest_header(c.rows(path), wanted)[1], wanted) for c in candidates)
 
 
 def _body(
-    path: Path, layout: Layout, header_line: int, header: list[str], columns: list[int]
+    path: Path, reading: Reading, header_line: int, header: list[str], columns: list[int]
 ) -> Iterator[Row]:
-    keys, unchecked = [_key(header[column]) for column in columns], layout.cells is None
-    for line, cells in layout.rows(path):
+    keys, unchecked = [_key(header[column]) for column in columns], reading.cells is None
+    for line, cells in reading.rows(path):
         if unchecked and "\n" in "".join(cells):
-            layout.check_quotes(path)
+            reading.check_quotes(path)
             unchecked = False
         picked = [cells[column] if column < len(cells) else "" for column in columns]
         if line <= header_line or all(map(operator.eq, map(_key, picked), keys)):
             continue  # the header may be repeated on each page
-        if layout.cells is None and any(cells[len(header) :]):
+        if reading.cells is None and any(cells[len(header) :]):
             raise InputError(
                 f"{path}, line {line}: {len(cells)} cells under {len(header)} headings. "
-                f"A value that holds {layout.name!r} needs quotes."
+                f"A value that holds {reading.name!r} needs quotes."
             )
         if error := next((cell for cell in picked if cell in _SPREADSHEET_ERRORS), None):
             raise InputError(f"{path}, line {line}: {error} is a spreadsheet's error, not a value.")

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from examtt import limits
-from examtt.errors import InputError
+from examtt.errors import InputError, file_error
 
 _LOG = logging.getLogger("examtt")
 _MARKS = {
@@ -27,7 +27,7 @@ def read_bytes(path: Path) -> bytes:
             raise InputError(f"{path}: this is not a file.")
         return path.read_bytes()
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+        raise file_error(path, "read", error) from None
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from examtt.checker import check
-from examtt.errors import InputError
+from examtt.errors import InputError, file_error
 from examtt.files import write_atomically
 from examtt.formats.cells import csv_text
 from examtt.formats.enrolments import EXAM_HEADINGS
-from examtt.formats.tables import Layout, NoHeader, Row, layouts, read_columns
+from examtt.formats.tables import NoHeader, Reading, Row, read_columns, readings
 from examtt.formats.text import quoted, whole_number
 from examtt.instance import Instance, Timetable
 
@@ -38,7 +38,7 @@ def read_timetable(
         n: e for name, e in index.items() if (n := whole_number(name)) is not None and bare[n] == 1
     }
     found: dict[int, tuple[int, int]] = {}
-    for line, (name, word) in _entries(path, layouts(path, encoding, sheet)):
+    for line, (name, word) in _entries(path, readings(path, encoding, sheet)):
         place, slot, number = f"{path}, line {line}", whole_number(word), whole_number(name)
         exam = index.get(name, None if number is None else by_number.get(number))
         if slot is None:
@@ -67,7 +67,7 @@ def read_timetable(
     return np.array(slots, np.int32) - np.int32(first)
 
 
-def _entries(path: Path, candidates: list[Layout]) -> list[Row]:
+def _entries(path: Path, candidates: list[Reading]) -> list[Row]:
     """The (exam, slot) rows: under their headings if there are any, else the only two cells."""
     lines = enumerate(candidates[0].text.split("\n") if candidates else [], 1)
     spaced = [(n, ["", *text.strip().rsplit(None, 1)][-2:]) for n, text in lines if text.strip()]
@@ -103,7 +103,7 @@ def check_writable(path: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=path.parent).close()
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+        raise file_error(path, "written", error) from None
 
 
 def write_timetable(path: str | Path, instance: Instance, timetable: ArrayLike) -> None:

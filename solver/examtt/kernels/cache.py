@@ -15,7 +15,8 @@ from pathlib import Path
 
 import llvmlite.binding
 import numba
-import platformdirs
+
+from examtt.user_cache import cache_root
 
 
 def fingerprint(sources: Path) -> str:
@@ -34,7 +35,7 @@ def fingerprint(sources: Path) -> str:
 @functools.cache
 def cache_folder() -> Path:
     """A writable folder for these kernels on this processor; temporary as a last resort."""
-    root = Path(os.environ.get("EXAMLAB_CACHE") or platformdirs.user_cache_path("examlab"))
+    root = cache_root()
     folder = root / "kernels" / fingerprint(Path(__file__).parent)
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from project import calibration
 
 from examlab.cli.main import main
+from examlab.config.loading import load_config
 from examlab.layout import TEMPLATE
-from examlab.runs.identity import RunSpec
+from examlab.records.identity import RunSpec
 from examlab.studies import resources
-from examlab.studies.config import load_config
-from examlab.studies.targets import target_named
+from examlab.targets import target_named
 from examlab.yaml_files import read_mapping
 from examtt import InputError
 from examtt.budget import Budget

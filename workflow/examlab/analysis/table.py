@@ -14,7 +14,7 @@ from examlab.stats.design import Experiment, Factor
 from examtt import limits
 from examtt.errors import InputError
 from examtt.formats.numbers import parse_numbers
-from examtt.formats.tables import Layout, layouts, read_columns
+from examtt.formats.tables import Reading, read_columns, readings
 
 MAX_FACTORS = 30
 MAX_LEVELS = 200
@@ -41,9 +41,9 @@ def analyse(
     limits.require("analyse", "factors", len(factors), MAX_FACTORS)
     if isinstance(table, pd.DataFrame):
         text = table.astype(object).where(table.notna(), "").map(str).to_numpy().tolist()
-        path, candidates = Path("the data frame"), [Layout("", cells=[[*map(str, table)], *text])]
+        path, candidates = Path("the data frame"), [Reading("", cells=[[*map(str, table)], *text])]
     else:
-        path, candidates = Path(table), layouts(Path(table), encoding, sheet)
+        path, candidates = Path(table), readings(Path(table), encoding, sheet)
     rows = list(read_columns(path, candidates, {name: [name] for name in names}))
     if not rows:
         raise InputError(f"{path}: there are no rows below the header.")

@@ -16,10 +16,10 @@ def study_warnings(manifest: Manifest, runs: pd.DataFrame, findings: Findings) -
     found = []
     if findings.mishaps:
         failed = int((runs["status"] == "failed").sum())
-        counted = "counts as the worst RPD plus 1" if findings.calibration else "ranks last"
+        treated = "counts as the worst RPD plus 1" if findings.calibration else "ranks last"
         found.append(
             f"Of {len(runs):,} runs, {len(findings.mishaps) - failed:,} ended with clashes and "
-            f"{failed:,} failed. Each {counted}."
+            f"{failed:,} failed. Each {treated}."
         )
     if (planned := _planned(manifest)) > len(runs):
         found.append(f"{planned - len(runs):,} of the {planned:,} planned runs are missing.")

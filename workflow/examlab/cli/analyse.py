@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from examlab.cli.inputs import add_file_arguments
+from examlab.cli.options import add_json_argument
 from examtt.errors import InputError
 
 
@@ -21,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--output", required=True, type=Path, metavar="DIR", help="for tables, figures and a page")
     add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','; default: detected")
     add_file_arguments(parser)
-    add("--json", action="store_true", help="print one JSON object")
+    add_json_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -4,12 +4,13 @@ import argparse
 import json
 
 from examlab.cli.inputs import add_instance_arguments, load_instance
+from examlab.cli.options import add_json_argument
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
     add_instance_arguments(parser)
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -1,6 +1,11 @@
-"""Types of command-line options."""
+"""What the options of several commands share."""
 
 import argparse
+
+
+def add_json_argument(parser: argparse.ArgumentParser) -> None:
+    """Declare --json."""
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def assignment(text: str) -> tuple[str, str]:

@@ -5,7 +5,7 @@ import dataclasses
 import json
 from pathlib import Path
 
-from examlab.cli.options import assignment, positive_integer
+from examlab.cli.options import add_json_argument, assignment, positive_integer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,18 +20,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--cores", type=positive_integer, metavar="N", help="default: this machine's cores"
     )
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Print the summary. Nothing is written."""
+    from examlab.config.loading import load_config
     from examlab.layout import STORE
-    from examlab.runs.machine import usable_cores
-    from examlab.runs.store import Store
-    from examlab.studies.config import load_config
+    from examlab.machine import usable_cores
+    from examlab.records.store import Store
     from examlab.studies.forecast import Workload, summary, wall_seconds
     from examlab.studies.status import Survey
-    from examlab.studies.targets import target_named
+    from examlab.targets import target_named
     from examlab.yaml_files import parse_value, read_mapping
 
     values = {key: parse_value(text, f"--config {key}") for key, text in arguments.config}

@@ -4,6 +4,8 @@ import argparse
 import json
 from pathlib import Path
 
+from examlab.cli.options import add_json_argument
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
@@ -12,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--instance", type=Path, metavar="FILE", help="the instance, if it has moved"
     )
     parser.add_argument("--output", type=Path, metavar="FILE", help="write the stored timetable")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -20,9 +22,9 @@ def run(arguments: argparse.Namespace) -> int:
     import numpy as np
 
     from examlab.layout import STORE
-    from examlab.runs.record import read_record
+    from examlab.records.record import read_record
+    from examlab.records.store import Store
     from examlab.runs.replay import instance_of, replay
-    from examlab.runs.store import Store
     from examtt.formats.timetables import write_timetable
 
     path = Path(arguments.record)

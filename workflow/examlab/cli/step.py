@@ -32,9 +32,9 @@ def _solve(plan_file: str, job: str) -> int:
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: ending.set())
 
-    from examlab.runs.checkpoint import Terminated
+    from examlab.records.checkpoint import Terminated
+    from examlab.records.store import Store
     from examlab.runs.job import Job
-    from examlab.runs.store import Store
     from examlab.studies.plan import Plan
 
     plan = Plan.read(Path(plan_file))
@@ -47,8 +47,8 @@ def _solve(plan_file: str, job: str) -> int:
 
 
 def _collect(plan_file: str) -> None:
+    from examlab.records.store import Store
     from examlab.runs.collect import collect
-    from examlab.runs.store import Store
     from examlab.studies.plan import Plan
 
     collect(Plan.read(Path(plan_file)), Store(STORE))

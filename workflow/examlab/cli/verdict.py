@@ -7,6 +7,9 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from examlab.cli.options import add_json_argument
+from examlab.words import counted
+
 if TYPE_CHECKING:
     from examtt.checker import Score
     from examtt.instance import Instance, Timetable
@@ -15,7 +18,7 @@ if TYPE_CHECKING:
 def add_verdict_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the forms of output."""
     parser.add_argument("--plot", type=_picture, metavar="FILE", help="draw the load per slot")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json_argument(parser)
 
 
 def _picture(text: str) -> Path:
@@ -52,10 +55,8 @@ def report_timetable(
     else:
         print("\n".join(_in_words(instance, score, closest, search)))
         for clash in clashes:
-            print(
-                "Clash in slot {slot}: {exams[0]} and {exams[1]}, for {students}".format(**clash),
-                "student" + "s" * (clash["students"] != 1),
-            )
+            pair, students = " and ".join(clash["exams"]), counted(clash["students"], "student")
+            print(f"Clash in slot {clash['slot']}: {pair}, for {students}")
     remarks = sys.stderr if arguments.json else sys.stdout
     if clashes and search:
         print("No clash-free timetable was found. This is the least-clashing one.", file=remarks)

@@ -1,1 +1,1 @@
-"""From planned runs to run records, and from those to runs.csv."""
+"""Doing a plan's runs, repeating them, and gathering their records into results."""

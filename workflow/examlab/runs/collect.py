@@ -11,8 +11,8 @@ import numpy as np
 
 from examlab.layout import Layout
 from examlab.manifest import LEADING_COLUMNS, MEASURED_COLUMNS, InstanceFacts, rpd
-from examlab.runs.record import Record
-from examlab.runs.store import Store
+from examlab.records.record import Record
+from examlab.records.store import Store
 from examlab.studies.plan import Plan, PlannedRun
 from examtt.files import write_atomically
 from examtt.formats.cells import csv_text
@@ -63,8 +63,7 @@ def collect(plan: Plan, store: Store) -> None:
 
 
 def _row(plan: Plan, run: PlannedRun, run_id: str, record: Record) -> dict[str, Any]:
-    cell, tally = plan.cells[run.cell], record.tally
-    arm = plan.manifest.arms[cell.arm]
+    cell, arm, tally = plan.cells[run.cell], plan.arm(run.cell), record.tally
     clashes, penalty = tally.best or (None, None)
     row = {
         "run": run_id,

@@ -3,14 +3,15 @@
 import threading
 from typing import Any
 
-from examlab.runs.checkpoint import Checkpointer, Terminated
-from examlab.runs.external import program_digest, run_program
-from examlab.runs.identity import RunSpec
-from examlab.runs.machine import cpu_model
-from examlab.runs.record import Record
-from examlab.runs.store import Store
+from examlab.config.programs import program_digest
+from examlab.config.sources import open_instance
+from examlab.machine import cpu_model
+from examlab.records.checkpoint import Checkpointer, Terminated
+from examlab.records.identity import RunSpec
+from examlab.records.record import Record
+from examlab.records.store import Store
+from examlab.runs.external import run_program
 from examlab.studies.plan import Plan, PlannedRun
-from examlab.studies.sources import open_instance
 from examtt.algorithms.registry import ALGORITHMS
 from examtt.checker import check
 from examtt.errors import InputError

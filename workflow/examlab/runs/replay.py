@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from examlab.runs.record import Record
-from examlab.studies.sources import open_instance
+from examlab.config.sources import open_instance
+from examlab.records.record import Record
 from examtt.algorithms.registry import algorithm_named
 from examtt.errors import InputError
 from examtt.instance import Instance

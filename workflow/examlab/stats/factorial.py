@@ -119,8 +119,6 @@ def _p_value(test: Callable[..., Any], groups: list[Values], least: int) -> floa
     alone = len(groups) < 2 and test is not stats.shapiro
     if alone or min(map(len, groups)) < least or np.ptp(np.concatenate(groups)) == 0:
         return None
-    with warnings.catch_warnings(
-        action="ignore"
-    ):  # degenerate groups give a value that is not finite
+    with warnings.catch_warnings(action="ignore"):  # degenerate groups give no finite value
         statistic, p = test(*groups)
     return float(p) if np.isfinite(statistic) and statistic < 1e15 else None

@@ -5,11 +5,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from examlab.config.loading import calibrations_behind
+from examlab.config.programs import check_parameters
+from examlab.config.schema import MAX_RUNS, ArmEntry, Config
 from examlab.manifest import LEADING_COLUMNS, MEASURED_COLUMNS, ArmFacts
-from examlab.runs.external import check_parameters
-from examlab.studies.config import calibrations_behind
 from examlab.studies.plan import Cell
-from examlab.studies.schema import MAX_RUNS, ArmEntry, Config
 from examtt.algorithms.registry import ALGORITHMS
 from examtt.errors import InputError
 

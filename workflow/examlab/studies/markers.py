@@ -8,7 +8,7 @@ from pathlib import Path
 
 from examlab.layout import Layout
 from examlab.studies.status import Status
-from examtt.errors import InputError
+from examtt.errors import file_error
 from examtt.files import write_atomically
 
 
@@ -32,7 +32,7 @@ def publish(status: Status) -> list[Path]:
             elif not marker.exists() or marker.stat().st_mtime < chosen_at:
                 marker.touch()
     except OSError as error:
-        raise InputError(f"{error.filename}: cannot be written: {error.strerror}.") from None
+        raise file_error(error.filename, "written", error) from None
     return [path, *markers]
 
 

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
+from examlab.config.schema import MAX_RUNS, InstanceEntry, SolverEntry
 from examlab.layout import Layout
-from examlab.manifest import InstanceFacts, Level, Manifest
-from examlab.runs.identity import RunSpec
+from examlab.manifest import ArmFacts, InstanceFacts, Level, Manifest
+from examlab.records.identity import RunSpec
 from examlab.settings import Settings
-from examlab.studies.schema import MAX_RUNS, InstanceEntry, SolverEntry
 from examtt.algorithms.registry import ALGORITHMS
 from examtt.budget import Budget
 
@@ -72,10 +72,10 @@ class Plan(BaseModel):
     def runs(self) -> list[PlannedRun]:
         """Every run, in the order of runs.csv."""
         return [
-            PlannedRun(index, instance, replicate)
-            for index, cell in enumerate(self.cells)
-            for instance in self.manifest.arms[cell.arm].instances
-            for replicate in range(1, self.manifest.arms[cell.arm].replicates + 1)
+            PlannedRun(cell, instance, replicate)
+            for cell in range(len(self.cells))
+            for instance in self.arm(cell).instances
+            for replicate in range(1, self.arm(cell).replicates + 1)
         ]
 
     @functools.cached_property
@@ -98,9 +98,13 @@ class Plan(BaseModel):
             room -= seconds
         return sorted(alone + packed, key=lambda job: -sum(map(self.seconds, job)))
 
+    def arm(self, cell: int) -> ArmFacts:
+        """The arm to which a cell belongs."""
+        return self.manifest.arms[self.cells[cell].arm]
+
     def seconds(self, run: PlannedRun) -> float:
         """A run's budget in CPU seconds; a rough estimate for a budget in generations."""
-        arm = self.manifest.arms[self.cells[run.cell].arm]
+        arm = self.arm(run.cell)
         if arm.seconds is not None:
             return arm.seconds
         facts = self.facts[run.instance]
@@ -109,7 +113,7 @@ class Plan(BaseModel):
 
     def spec(self, run: PlannedRun) -> RunSpec:
         """What identifies a run. Any calibration that chooses its settings must be finished."""
-        arm, facts = self.manifest.arms[self.cells[run.cell].arm], self.facts[run.instance]
+        arm, facts = self.arm(run.cell), self.facts[run.instance]
         return RunSpec(
             instance=facts.digest,
             slots=facts.slots,
@@ -125,7 +129,7 @@ class Plan(BaseModel):
     def parameters(self, cell: int) -> dict[str, Any]:
         """All parameters of a cell: its own, over any that a calibration chose."""
         if cell not in self._resolved:
-            own, arm = self.cells[cell].parameters, self.manifest.arms[self.cells[cell].arm]
+            own, arm = self.cells[cell].parameters, self.arm(cell)
             if arm.settings_from:
                 path = Layout(self.manifest.preset).settings(arm.settings_from)
                 own = Settings.read(path).parameters | own
@@ -141,9 +145,8 @@ class Plan(BaseModel):
     @functools.cached_property
     def _models(self) -> dict[int, Any]:
         """By cell, the parameters as far as the config alone decides them."""
-        arms = self.manifest.arms
         return {
-            index: ALGORITHMS[arms[cell.arm].algorithm].model.model_construct(**cell.parameters)
+            index: ALGORITHMS[self.arm(index).algorithm].model.model_construct(**cell.parameters)
             for index, cell in enumerate(self.cells)
-            if not arms[cell.arm].external
+            if not self.arm(index).external
         }

@@ -1,12 +1,12 @@
 """From the config to a study's plan. This is where its instances are read and checked."""
 
-from examlab.manifest import InstanceFacts, Manifest
-from examlab.runs.external import program_digest
-from examlab.studies.config import holdout_of
+from examlab.config.loading import holdout_of
+from examlab.config.programs import program_digest
+from examlab.config.schema import Config, InstanceEntry
+from examlab.config.sources import locate, open_instance
+from examlab.manifest import InstanceFacts, Manifest, ReferenceSource
 from examlab.studies.grid import expand
 from examlab.studies.plan import Plan
-from examlab.studies.schema import Config, InstanceEntry
-from examlab.studies.sources import locate, open_instance
 from examtt.algorithms.registry import ALGORITHMS
 from examtt.errors import InputError
 from examtt.known import lookup
@@ -64,6 +64,8 @@ def plan_study(config: Config, name: str) -> Plan:
 def _facts(name: str, source: InstanceEntry) -> InstanceFacts:
     instance = open_instance(name, source)
     known = lookup(instance)
+    published = known.best_known_penalty if known else None
+    origin: ReferenceSource = "literature" if known else "study"
     return InstanceFacts(
         name=name,
         digest=instance.digest,
@@ -74,11 +76,6 @@ def _facts(name: str, source: InstanceEntry) -> InstanceFacts:
         density=instance.density,
         synthetic=instance.synthetic,
         known_as=known.name if known else None,
-        reference_penalty=source.best_known_penalty
-        or (known.best_known_penalty if known else None),
-        reference_source="config"
-        if source.best_known_penalty
-        else "literature"
-        if known
-        else "study",
+        reference_penalty=source.best_known_penalty or published,
+        reference_source="config" if source.best_known_penalty else origin,
     )

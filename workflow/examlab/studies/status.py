@@ -3,13 +3,13 @@
 import sys
 from dataclasses import dataclass
 
+from examlab.config.loading import calibrations_behind
+from examlab.config.schema import Config
 from examlab.layout import Layout
-from examlab.runs.record import DamagedFile
-from examlab.runs.store import Store
-from examlab.studies.config import calibrations_behind
+from examlab.records.sealed import DamagedFile
+from examlab.records.store import Store
 from examlab.studies.plan import Plan, PlannedRun
 from examlab.studies.planner import plan_study
-from examlab.studies.schema import Config
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from examlab.runs.record import DamagedFile, Record, read_record, read_sealed, write_sealed
-from examtt.errors import InputError
+from examlab.records.record import Record, read_record
+from examlab.records.sealed import DamagedFile, read_sealed, write_sealed
+from examtt.errors import file_error
 
 CHECKPOINT = ".checkpoint"
 
@@ -63,7 +64,7 @@ class Store:
             yield False
             return
         except OSError as error:
-            raise InputError(f"{path.parent}: cannot be written: {error.strerror}.") from None
+            raise file_error(path.parent, "written", error) from None
         try:
             yield True
             # The run is done, so whoever locks this name from now on has nothing to write.

@@ -1,4 +1,4 @@
-"""The record of a finished run, and the sealed files in which records and checkpoints lie.
+"""The files in which records and checkpoints lie.
 
 A sealed file is one line of JSON, with the format version and a checksum, and then the content.
 """
@@ -7,45 +7,14 @@ import hashlib
 import json
 from pathlib import Path
 
-from pydantic import BaseModel
-
-from examlab.runs.identity import RunSpec
-from examlab.studies.schema import InstanceEntry
-from examtt.budget import Tape
-from examtt.errors import InputError
+from examtt.errors import InputError, file_error
 from examtt.files import write_atomically
-from examtt.tally import Tally
 
 FORMAT = 1
 
 
-class Record(BaseModel):
-    """A run. A failed one, which only an external solver can give, has no timetable."""
-
-    spec: RunSpec
-    seed: int
-    instance_name: str
-    source: InstanceEntry
-    timetable: list[int] | None
-    cpu_seconds: float
-    tally: Tally
-    tape: Tape | None = None
-    cpu_model: str
-    version: str
-    command: list[str] | None = None
-    failure: str | None = None
-
-
 class DamagedFile(InputError):
     """A sealed file that is not as it was written."""
-
-
-def read_record(path: Path) -> Record:
-    """The record in a file that is named after its run."""
-    content = read_sealed(path, path.stem)
-    if content is None:
-        raise InputError(f"{path}: there is no such record.")
-    return Record.model_validate_json(content)
 
 
 def write_sealed(path: Path, run_id: str, content: bytes) -> None:
@@ -61,7 +30,7 @@ def read_sealed(path: Path, run_id: str) -> bytes | None:
     except FileNotFoundError:
         return None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+        raise file_error(path, "read", error) from None
     try:
         header = dict(json.loads(first_line))
     except (ValueError, TypeError, RecursionError):

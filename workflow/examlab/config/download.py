@@ -2,18 +2,16 @@
 
 import hashlib
 import io
-import os
 import sys
 import threading
 import urllib.request
 import zipfile
 from pathlib import Path
 
-import platformdirs
-
 from examtt.errors import InputError
 from examtt.files import write_atomically
 from examtt.formats.text import read_bytes
+from examtt.user_cache import cache_root
 
 URL = (
     "https://raw.githubusercontent.com/nunocsleite/cMA-ETP-Toronto/"
@@ -34,8 +32,7 @@ def toronto_file(name: str, folder: Path | None) -> Path:
             f"{folder / name}.stu: there is no such file. Point EXAMLAB_DATA, or 'data' in the "
             f"config, at the folder of the Toronto files; unset both to download them; {_DEMO}"
         )
-    cache = Path(os.environ.get("EXAMLAB_CACHE") or platformdirs.user_cache_path("examlab"))
-    path = cache / "toronto" / f"{name}.stu"
+    path = cache_root() / "toronto" / f"{name}.stu"
     if not (path.exists() and path.with_suffix(".crs").exists()):
         source = folder / "all_file.zip" if folder else URL
         _unpack(read_bytes(source) if isinstance(source, Path) else _fetch(), source, path.parent)

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from examlab.config.schema import ArmEntry, Config, StudyEntry
 from examlab.layout import TEMPLATE
-from examlab.studies.schema import ArmEntry, Config, StudyEntry
 from examlab.yaml_files import read_mapping
 from examtt.algorithms.registry import ALGORITHMS
 from examtt.errors import InputError, suggestion

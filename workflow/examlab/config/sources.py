@@ -4,8 +4,8 @@ import functools
 import os
 from pathlib import Path
 
-from examlab.download import toronto_file
-from examlab.studies.schema import Config, InstanceEntry
+from examlab.config.download import toronto_file
+from examlab.config.schema import Config, InstanceEntry
 from examtt.formats.instances import read_instance
 from examtt.instance import Instance
 from examtt.synthetic import generate_instance

@@ -6,8 +6,8 @@ import threading
 import numpy as np
 from pydantic import BaseModel
 
-from examlab.runs.record import write_sealed
-from examlab.runs.store import CHECKPOINT, Store
+from examlab.records.sealed import write_sealed
+from examlab.records.store import CHECKPOINT, Store
 from examtt.budget import Tape
 from examtt.run import Observer, Run, Snapshot
 from examtt.tally import Tally

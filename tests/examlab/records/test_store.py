@@ -11,10 +11,10 @@ import pytest
 from project import calibration
 
 from examlab.cli.main import main
-from examlab.runs.checkpoint import Checkpointer, Terminated
-from examlab.runs.record import read_record
-from examlab.runs.store import Store
-from examlab.studies.config import load_config
+from examlab.config.loading import load_config
+from examlab.records.checkpoint import Checkpointer, Terminated
+from examlab.records.record import read_record
+from examlab.records.store import Store
 from examlab.studies.status import Survey
 from examtt import InputError
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from examlab.config.loading import studies_of
+from examlab.config.schema import Config
 from examlab.layout import Layout
 from examlab.paper.catalogue import ITEMS
-from examlab.studies.config import studies_of
-from examlab.studies.schema import Config
 from examtt.errors import InputError, suggestion
 
 

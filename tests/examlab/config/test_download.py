@@ -8,7 +8,7 @@ import zipfile
 
 import pytest
 
-from examlab import download
+from examlab.config import download
 from examtt import InputError
 
 
