@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test lint test-wheel test-slurm benchmark
+.PHONY: install demo redraw test lint test-wheel test-slurm benchmark
 
 install: $(READY)
 
@@ -15,6 +15,9 @@ $(READY): pyproject.toml constraints.txt
 
 demo: $(READY)
 	$(BIN)/snakemake --cores $(CORES) --configfile config/demo.yaml
+
+redraw: $(READY)
+	$(BIN)/examlab redraw reference
 
 lint: $(READY)
 	$(BIN)/ruff check .

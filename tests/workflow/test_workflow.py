@@ -11,6 +11,7 @@ import sys
 import time
 
 import psutil
+import pytest
 import yaml
 from project import INSTANCES, Project, calibration, wait_until, without_root_powers
 
@@ -19,7 +20,18 @@ from examlab.layout import TEMPLATE
 RUNS = "results/mini/tune/runs.csv"
 
 
-def test_the_whole_paper_in_miniature_and_a_second_call_does_nothing(tmp_path):
+@pytest.fixture
+def editable(tmp_path_factory, monkeypatch):
+    """A copy of the package examlab, which the processes of a test use, and the test may edit."""
+    copy = tmp_path_factory.mktemp("copy")
+    shutil.copytree(TEMPLATE / "workflow", copy / "workflow")
+    for name in ("Snakefile", "environment.yml"):
+        shutil.copy(TEMPLATE / name, copy)
+    monkeypatch.setenv("PYTHONPATH", str(copy / "workflow"), prepend=os.pathsep)
+    return copy / "workflow/examlab"
+
+
+def test_the_whole_paper_in_miniature_and_what_a_second_call_does(tmp_path, editable):
     project = Project(tmp_path)
     studies = yaml.safe_load((TEMPLATE / "config/config.yaml").read_text())["studies"]
     del studies["calibrate_anneal"]
@@ -44,7 +56,13 @@ def test_the_whole_paper_in_miniature_and_a_second_call_does_nothing(tmp_path):
     chosen = yaml.safe_load((tmp_path / "results/mini/calibrate_parhga/settings.yaml").read_text())
     used = json.loads((tmp_path / "results/mini/benchmark/study.json").read_text())["arms"][0]
     assert used["parameters"] == chosen["parameters"]
+    assert (tmp_path / "results/mini/timetables/one.sol").exists()
     assert "Nothing to be done" in project.snakemake(cores=64)
+
+    with (editable / "figures/style.py").open("a") as stream:
+        stream.write("WIDTH = 6.0\n")
+    to_do = project.snakemake("--dry-run")
+    assert [rule in to_do for rule in ("_figure2", "_analyse", "_solve")] == [True, False, False]
 
 
 def test_the_example_solver_is_calibrated_held_out_and_compared(tmp_path):

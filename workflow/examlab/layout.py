@@ -11,6 +11,7 @@ TEMPLATE = _PACKAGE / "project" if (_PACKAGE / "project").is_dir() else _PACKAGE
 SNAKEFILE = TEMPLATE / "Snakefile"
 ENVIRONMENT = str(TEMPLATE / "environment.yml")
 STORE = Path("results/store")
+STUDY_FILES = "runs.csv", "traces.csv", "loads.csv", "study.json"
 
 
 @dataclass(frozen=True)
@@ -29,18 +30,31 @@ class Layout:
         """The folder of tables, figures and pages."""
         return Path("reports", self.preset)
 
+    @property
+    def report(self) -> Path:
+        """The page on all studies."""
+        return self.reports / "index.html"
+
+    @property
+    def timetables(self) -> Path:
+        """The folder of the best timetable of each instance."""
+        return self.results / "timetables"
+
     def log(self, step: str) -> Path:
         """What a step wrote to standard error."""
         return self.results / ".logs" / f"{step}.log"
 
     def data(self, study: str) -> list[Path]:
         """A study's runs, as ``examlab.manifest`` describes them."""
-        names = "runs.csv", "traces.csv", "loads.csv", "study.json"
-        return [self.results / study / name for name in names]
+        return [self.results / study / name for name in STUDY_FILES]
 
     def analysis(self, study: str) -> Path:
         """A study's statistics."""
         return self.results / study / "analysis.json"
+
+    def summary(self, study: str) -> Path:
+        """A study's findings in a few lines."""
+        return self.results / study / "summary.txt"
 
     def settings(self, study: str) -> Path:
         """What a calibration chose."""

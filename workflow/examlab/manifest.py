@@ -10,12 +10,18 @@
 Text that a spreadsheet would run is protected as in ``examtt.formats.cells``.
 """
 
+import hashlib
+import json
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from examlab.layout import STUDY_FILES
 from examlab.words import counted, duration
+from examtt.errors import InputError, file_error
+from examtt.formats.text import read_bytes
+from examtt.validation import validated
 
 Level = bool | int | float | str
 ReferenceSource = Literal["literature", "config", "study"]
@@ -90,7 +96,7 @@ class ArmFacts(BaseModel):
 class Manifest(BaseModel):
     """What a study ran. Without factors it is a comparison of its arms."""
 
-    format: int = 1
+    format: Literal[1] = 1
     preset: str
     study: str
     seed: int
@@ -109,4 +115,21 @@ class Manifest(BaseModel):
     @classmethod
     def read(cls, folder: Path) -> "Manifest":
         """The manifest of the study in ``folder``."""
-        return cls.model_validate_json((folder / "study.json").read_bytes())
+        path = folder / "study.json"
+        try:
+            content = json.loads(read_bytes(path))
+        except (json.JSONDecodeError, UnicodeError) as error:
+            raise InputError(f"{path}: not valid JSON: {error}.") from None
+        return validated(cls, content, str(path))
+
+
+def data_digest(folder: Path) -> str:
+    """A hash of a study's files."""
+    digest = hashlib.sha256()
+    for path in (folder / name for name in STUDY_FILES):
+        try:
+            with path.open("rb") as stream:
+                digest.update(hashlib.file_digest(stream, "sha256").digest())
+        except OSError as error:
+            raise file_error(path, "read", error) from None
+    return digest.hexdigest()

@@ -17,14 +17,14 @@ from typing import Any
 from examlab.config.loading import load_config
 from examlab.layout import STORE, Layout
 from examlab.machine import usable_cores
-from examlab.paper.catalogue import ITEMS
+from examlab.outcome import outcome
 from examlab.records.store import Store
 from examlab.studies import resources
 from examlab.studies.forecast import summary
 from examlab.studies.markers import publish
 from examlab.studies.plan import Plan
 from examlab.studies.status import Survey
-from examlab.targets import Target, items_of, target_named
+from examlab.targets import Target, target_named
 from examlab.yaml_files import read_mapping
 from examtt.errors import InputError
 
@@ -103,13 +103,6 @@ class Pipeline:
         studies = self.config.studies
         return "|".join(s for s in studies if bool(studies[s].factors) == calibrations) or "(?!)"
 
-    def item_groups(self) -> dict[tuple[str, ...], list[str]]:
-        """The paper's items by the studies that they need; one job draws a group."""
-        groups: dict[tuple[str, ...], list[str]] = {}
-        for item in items_of(list(self.config.studies)):
-            groups.setdefault(ITEMS[item], []).append(item)
-        return groups
-
     def compile_solver(self) -> None:
         """Compile once, before any solver job, if one is going to run."""
         if any(status.to_do for status in self._survey.statuses.values()):
@@ -117,22 +110,7 @@ class Pipeline:
 
     def print_outcome(self) -> None:
         """Show what each study found, and where the outputs are."""
-        targets = self._targets.values()
-        for study in dict.fromkeys(study for target in targets for study in target.studies):
-            folder = self.layout.results / study
-            findings = (folder / "summary.txt").read_text(encoding="utf-8").rstrip()
-            print(f"\n{findings}\n  Runs: {folder / 'runs.csv'}")
-            if self.config.studies[study].factors:
-                print(f"  For examlab solve --settings: {self.layout.settings(study)}")
-            if any(self.layout.page(study) in target.files for target in targets):
-                print(f"  Report: {self.layout.page(study)}")
-        files = {path for target in targets for path in target.files}
-        for kind in ("tables", "figures"):
-            folder = self.layout.reports / kind
-            if names := sorted({path.stem for path in files if path.parent == folder}):
-                print(f"\n{kind.capitalize()} in {folder}: {', '.join(names)}")
-        if (report := self.layout.reports / "index.html") in files:
-            print(f"\nThe whole report: {report}")
+        print(outcome(self.config, list(self._targets.values())))
 
     def _plan(self, wildcards: Any) -> Plan:
         if status := self._survey.statuses.get(wildcards.study):

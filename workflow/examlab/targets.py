@@ -6,7 +6,7 @@ from pathlib import Path
 from examlab.config.loading import studies_of
 from examlab.config.schema import Config
 from examlab.layout import Layout
-from examlab.paper.catalogue import ITEMS
+from examlab.paper.catalogue import ITEMS, items_of
 from examtt.errors import InputError, suggestion
 
 
@@ -14,7 +14,6 @@ from examtt.errors import InputError, suggestion
 class Target:
     """The studies that a target runs, calibrations first, and the files that it makes."""
 
-    name: str
     studies: list[str]
     files: list[Path]
 
@@ -24,26 +23,21 @@ def target_names(config: Config) -> list[str]:
     return ["all", "tables", "figures", *config.studies]
 
 
-def items_of(studies: list[str]) -> list[str]:
-    """The paper's tables and figures that can be drawn from these studies."""
-    return [item for item, needs in ITEMS.items() if set(needs) <= set(studies)]
-
-
 def target_named(config: Config, name: str) -> Target:
     """The target of this name."""
     if name not in (names := target_names(config)):
         raise InputError(f"There is no target {name!r}. {suggestion(name, names)}")
     layout = Layout(config.preset)
     if name in ("tables", "figures"):
-        items = [item for item in items_of(list(config.studies)) if item.startswith(name[:-1])]
-        studies = _with_needs(config, [study for item in items for study in ITEMS[item]], False)
-        pages = []
+        items = [item for item in items_of(*config.studies) if item.startswith(name[:-1])]
+        studies = _with_needs(config, [ITEMS[item] for item in items], False)
+        others = []
     else:
         studies = _with_needs(config, list(config.studies) if name == "all" else [name], True)
-        items = items_of(studies)
-        pages = [layout.page(study) for study in studies]
-        pages += [layout.reports / "index.html"] * (name == "all")
-    return Target(name, studies, [path for item in items for path in layout.item(item)] + pages)
+        items = items_of(*studies)
+        others = [layout.page(study) for study in studies]
+        others += [layout.report, layout.timetables] * (name == "all")
+    return Target(studies, [path for item in items for path in layout.item(item)] + others)
 
 
 def _with_needs(config: Config, studies: list[str], companions: bool) -> list[str]:

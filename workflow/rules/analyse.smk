@@ -10,7 +10,7 @@ for kind, is_calibration in (("calibration", True), ("comparison", False)):
             code_of("stats", "analysis"),
         output:
             layout.analysis("{study}"),
-            layout.results / "{study}" / "summary.txt",
+            layout.summary("{study}"),
             [layout.settings("{study}")] * is_calibration,
         log:
             layout.log("analyse_{study}"),

@@ -1,5 +1,7 @@
 # From statistics to tables, figures and pages.
 
+from examlab.paper.catalogue import items_of
+
 DRAWING_CODE = code_of("figures", "tables", "paper", "report")
 
 
@@ -22,13 +24,14 @@ rule _page:
         step("page {params.preset} {wildcards.study}")
 
 
-for studies, items in pipeline.item_groups().items():
+for study in filter(items_of, pipeline.config.studies):
+    items = items_of(study)
 
     rule:
         name:
             "_".join(["", *items])
         input:
-            [layout.analysis(study) for study in studies],
+            layout.analysis(study),
             DRAWING_CODE,
         output:
             [layout.item(item) for item in items],
@@ -49,9 +52,9 @@ for studies, items in pipeline.item_groups().items():
 rule _report:
     input:
         [layout.page(study) for study in pipeline.config.studies],
-        [layout.item(item) for items in pipeline.item_groups().values() for item in items],
+        [layout.item(item) for item in items_of(*pipeline.config.studies)],
     output:
-        layout.reports / "index.html",
+        layout.report,
     log:
         layout.log("report"),
     localrule: True

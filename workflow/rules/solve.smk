@@ -1,4 +1,5 @@
-# From the plan to runs.csv. Records are no declared output, so Snakemake never deletes one.
+# From the plan to runs.csv and the best timetables.
+# Records are no declared output, so Snakemake never deletes one.
 
 
 rule _solve:
@@ -31,3 +32,20 @@ rule _collect:
         ENVIRONMENT
     shell:
         step("collect {input.plan:q}")
+
+
+rule _timetables:
+    input:
+        [layout.data(study) for study in pipeline.config.studies],
+    output:
+        directory(layout.timetables),
+    log:
+        layout.log("timetables"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        preset=layout.preset,
+        studies=list(pipeline.config.studies),
+    shell:
+        step("timetables {params.preset} {params.studies}")

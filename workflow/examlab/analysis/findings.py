@@ -107,6 +107,7 @@ class Mishap(BaseModel):
 class Findings(BaseModel):
     """A study's findings: a calibration or a comparison, and what both kinds have."""
 
+    data_digest: str  # of the files that were analysed
     calibration: Calibration | None
     comparison: Comparison | None
     curves: list[Curve]
@@ -136,3 +137,8 @@ class Study:
     def synthetic(self) -> bool:
         """Whether any of its instances is generated."""
         return self.manifest.synthetic
+
+    @property
+    def comparison(self) -> Comparison:
+        """Its comparison; an empty one if the study is a calibration."""
+        return self.findings.comparison or Comparison(summaries={}, pairings=[])

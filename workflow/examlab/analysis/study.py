@@ -1,6 +1,5 @@
 """From a study's runs to analysis.json, summary.txt and, for a calibration, settings.yaml."""
 
-from collections.abc import Collection
 from pathlib import Path
 
 import pandas as pd
@@ -9,32 +8,29 @@ import yaml
 from examlab.analysis.calibration import analyse_experiment
 from examlab.analysis.comparison import compare_arms
 from examlab.analysis.curves import convergence
+from examlab.analysis.data import read_loads, read_runs, read_traces
 from examlab.analysis.findings import Calibration, Findings, Mishap
 from examlab.analysis.summary import study_summary
 from examlab.analysis.warnings import study_warnings
-from examlab.manifest import LEADING_COLUMNS, Manifest
+from examlab.manifest import Manifest, data_digest
 from examlab.stats.design import Experiment, Factor
 from examtt.files import write_atomically
-from examtt.formats.cells import restore
-
-_TEXT_COLUMNS = (*LEADING_COLUMNS, "status", "cpu_model", "version", "command", "failure")
 
 
 def analyse_study(folder: Path) -> None:
     """Analyse the study whose files are in ``folder``."""
     manifest = Manifest.read(folder)
-    runs = _read(folder / "runs.csv", [*_TEXT_COLUMNS, *manifest.factors])
+    runs = read_runs(folder, manifest)
     calibration = _calibrate(manifest, runs) if manifest.factors else None
     loads: dict[str, dict[str, list[float]]] = {}
-    for (instance, arm), rows in _read(folder / "loads.csv", _TEXT_COLUMNS).groupby(
-        ["instance", "arm"], sort=False
-    ):
+    for (instance, arm), rows in read_loads(folder).groupby(["instance", "arm"], sort=False):
         loads.setdefault(instance, {})[arm] = rows["exams"].tolist()
     curves_by = calibration.steps[0].factor if calibration else "arm"
     findings = Findings(
+        data_digest=data_digest(folder),
         calibration=calibration,
         comparison=None if calibration else compare_arms(manifest, runs),
-        curves=convergence(manifest, runs, _read(folder / "traces.csv", ["run"]), curves_by),
+        curves=convergence(manifest, runs, read_traces(folder), curves_by),
         loads=loads,
         runs=len(runs),
         core_hours=runs["cpu_seconds"].sum() / 3600,
@@ -48,12 +44,6 @@ def analyse_study(folder: Path) -> None:
     write_atomically(folder / "summary.txt", study_summary(manifest, findings) + "\n")
     if calibration:
         write_atomically(folder / "settings.yaml", _settings(manifest, calibration))
-
-
-def _read(path: Path, text_columns: Collection[str]) -> pd.DataFrame:
-    """One of our CSV files. Text stays as typed, even where it reads "NA" or "007"."""
-    converters = dict.fromkeys(text_columns, restore)
-    return pd.read_csv(path, converters=converters)
 
 
 def _calibrate(manifest: Manifest, runs: pd.DataFrame) -> Calibration:

@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
     """Analyse, write the outputs, and print the steps."""
     from examlab.analysis.summary import step_lines
     from examlab.analysis.table import analyse
-    from examlab.report.study import CALIBRATION_TABLES, render_table
+    from examlab.report.calibration import CALIBRATION_TABLES, render_table
 
     if arguments.table.resolve() in (
         (arguments.output / f"{name}.csv").resolve() for name in CALIBRATION_TABLES

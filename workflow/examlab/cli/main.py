@@ -19,6 +19,7 @@ COMMANDS = {
     "analyse": "run the calibration statistics on a table of results",
     "plan": "show what a target has done and what it will cost",
     "replay": "repeat a stored run and confirm its timetable",
+    "redraw": "draw a preset's tables, figures and report from its results alone",
     "init": "start a project in a folder of its own",
     "step": "run one step of the workflow (for its rules)",
 }

@@ -54,6 +54,13 @@ def _collect(plan_file: str) -> None:
     collect(Plan.read(Path(plan_file)), Store(STORE))
 
 
+def _timetables(preset: str, *studies: str) -> None:
+    from examlab.records.store import Store
+    from examlab.runs.best import write_best
+
+    write_best(Layout(preset), studies, Store(STORE))
+
+
 def _analyse(preset: str, study: str) -> None:
     from examlab.analysis.study import analyse_study
 
@@ -83,6 +90,7 @@ _STEPS: dict[str, Callable[..., int | None]] = {
     "compile": _compile,
     "solve": _solve,
     "collect": _collect,
+    "timetables": _timetables,
     "analyse": _analyse,
     "page": _page,
     "draw": _draw,

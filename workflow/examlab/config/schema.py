@@ -11,7 +11,7 @@ from examtt.budget import Budget
 MAX_RUNS = 1_000_000
 """The most runs in one study."""
 
-RESERVED_NAMES = {"all", "tables", "figures", "store"}
+RESERVED_NAMES = {"all", "tables", "figures", "timetables", "store"}
 
 
 def _plain_name(name: str) -> str:

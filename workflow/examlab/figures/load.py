@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from examlab.figures.style import COLOURS, panels, save, styled, wrapped
+from examlab.figures.files import save
+from examlab.figures.style import COLOURS, panels, styled, wrapped
 from examtt.instance import Instance, Timetable
 
 

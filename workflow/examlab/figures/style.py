@@ -1,17 +1,12 @@
-"""One look for all figures, and their files."""
+"""One look for all figures."""
 
-import io
 import math
 import textwrap
-import warnings
-from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-
-from examtt.files import write_atomically
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#777777")
@@ -81,18 +76,3 @@ def label_levels(axes: Axes, levels: list[str]) -> None:
         range(0, len(levels), step), [wrapped(each, 18) for each in levels[::step]], **slant
     )
     axes.set_xlim(-0.5, len(levels) - 0.5)
-
-
-@styled
-def save(figure: Figure, *paths: Path, synthetic: bool = False) -> None:
-    """Write a figure in the formats of the paths' suffixes, with no date in them."""
-    if synthetic:
-        figure.suptitle("Synthetic instances", color="#555555", style="italic", fontsize=9)
-    for path in paths:
-        kind, content = path.suffix[1:].lower(), io.BytesIO()
-        undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # it shows as a box
-            figure.savefig(content, format=kind, dpi=300, metadata=undated)
-        write_atomically(path, content.getvalue())
-        figure.set_layout_engine("none")  # laying out is most of the work, and once is enough

@@ -7,22 +7,22 @@ from matplotlib.figure import Figure
 
 from examlab.analysis.findings import Calibration, Study
 from examlab.figures.calibration import importance_figure, means_figure
+from examlab.figures.files import write_figure
 from examlab.figures.load import loads_figure
-from examlab.figures.style import notice, save
+from examlab.figures.style import notice
 from examlab.paper.catalogue import ITEMS
 from examlab.paper.tables import TABLES
-from examlab.tables.table import write_table
+from examlab.tables.files import write_table
 
 
 def draw_items(items: Sequence[str], results: Path, reports: Path) -> None:
     """Write each item, such as ``table3`` or ``figure1``, in all its formats."""
     for item in items:
-        study = Study.read(results / ITEMS[item][0])
+        study = Study.read(results / ITEMS[item])
         if item in TABLES:
             write_table(TABLES[item](study), reports / "tables" / item)
         else:
-            paths = (reports / "figures" / f"{item}.{kind}" for kind in ("pdf", "png"))
-            save(_FIGURES[item](study), *paths, synthetic=study.synthetic)
+            write_figure(_FIGURES[item](study), reports / "figures" / item, study.synthetic)
 
 
 def _of_calibration(draw: Callable[[Calibration], Figure]) -> Callable[[Study], Figure]:

@@ -7,7 +7,6 @@ from examlab.paper.printed import LITERATURE, printed_table
 from examlab.tables.calibration import p_cell
 from examlab.tables.comparison import (
     budgets,
-    comparison_of,
     cost_cell,
     dagger_note,
     means_table,
@@ -28,7 +27,7 @@ def _sizes(study: Study) -> Table:
 
 
 def _heuristics(study: Study) -> Table:
-    comparison, arms = comparison_of(study), ("SAT-MIN", "SAT-DIST")
+    comparison, arms = study.comparison, ("SAT-MIN", "SAT-DIST")
     rows: list[Row] = []
     for name, duel in comparison.duels(*arms).items():
         sides = [comparison.summaries[arm][name] for arm in arms]
@@ -53,7 +52,7 @@ def _p_values(duel: Duel) -> list[Cell]:
 
 def _against_literature(study: Study, number: int) -> Table:
     """Our best costs beside other authors', on the instances that the paper's arms ran."""
-    summaries, printed = comparison_of(study).summaries, printed_table(number)
+    summaries, printed = study.comparison.summaries, printed_table(number)
     arms = list(summaries)
     others = [column for column in printed.columns[1:] if column not in PAPER_ARMS]
     published = {str(row[0]): dict(zip(printed.columns, row, strict=True)) for row in printed.rows}

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from examlab.analysis.findings import Calibration, Study
-from examlab.paper.catalogue import ITEMS
+from examlab.paper.catalogue import ITEMS, STUDIES, items_of
 from examlab.paper.claims import CLAIMS
 from examlab.paper.printed import CITATION, STEPS, printed_table
 from examlab.paper.tables import TABLES
 from examlab.report.page import Beside, Block, Heading, Notes, Picture, Verdicts, write_page
 from examlab.report.provenance import provenance
-from examlab.report.study import SYNTHETIC_NOTE, chosen_table, study_blocks
+from examlab.report.study import SYNTHETIC_NOTE, study_blocks
+from examlab.tables.calibration import chosen_table
 from examlab.tables.table import Table
 
 _TABLE_TITLES = (
@@ -27,7 +28,8 @@ _TABLE_TITLES = (
 
 def write_report(results: Path, names: Sequence[str], reports: Path) -> None:
     """Write the page. The studies' own figures and the paper's items must be drawn already."""
-    studies = {name: Study.read(results / name) for name in names}
+    order = [name for name in STUDIES if name in names] + sorted(set(names) - set(STUDIES))
+    studies = {name: Study.read(results / name) for name in order}
     synthetic = any(study.synthetic for study in studies.values())
     blocks: list[Block] = [
         f"A rerun, with examlab, of the experiments in {CITATION}.",
@@ -40,16 +42,16 @@ def write_report(results: Path, names: Sequence[str], reports: Path) -> None:
     blocks += [Heading("The paper's claims"), *_claims(studies), Heading("The paper's tables")]
     for number, (item, table) in enumerate(TABLES.items(), 1):
         blocks.append(Heading(f"Table {number}: {_TABLE_TITLES[number - 1]}", 3))
-        source = ITEMS[item][0]
+        source = ITEMS[item]
         if source in studies:
             blocks.append(Beside(table(studies[source]), printed_table(number)))
         else:
             blocks.append(f"{source} was not run.")
     for name, study in studies.items():
         blocks.append(Heading(name))
-        if drawn := [item[-1] for item in ITEMS if item not in TABLES and ITEMS[item] == (name,)]:
+        if drawn := [item[-1] for item in items_of(name) if item not in TABLES]:
             blocks.append(f"This study gives our Figure {' and Figure '.join(drawn)}.")
-        if (name,) == ITEMS["figure2"]:
+        if name == ITEMS["figure2"]:
             blocks.append(Picture(reports / "figures/figure2.png", "Exams in each slot."))
         blocks += study_blocks(study, reports / "studies" / name)
     blocks += provenance(list(studies.values()))

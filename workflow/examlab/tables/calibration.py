@@ -1,7 +1,7 @@
 """The tables of a calibration."""
 
 from examlab.analysis.findings import Calibration
-from examlab.analysis.summary import p_text
+from examlab.analysis.summary import f_text, p_text
 from examlab.stats.results import FTest
 from examlab.tables.table import Cell, Row, Table
 
@@ -13,6 +13,16 @@ def p_cell(p: float | None, note: str = "") -> Cell:
 
 def _test_cells(test: FTest) -> list[Cell]:
     return [Cell.number(test.f), p_cell(test.p, test.note)]
+
+
+def chosen_table(calibration: Calibration) -> Table:
+    """The answer of a calibration."""
+    rows = [
+        [calibration.labels[step.factor], step.level, f_text(step)] for step in calibration.steps
+    ]
+    aim = "highest" if calibration.maximise else "lowest"
+    caption = f"The levels of {aim} mean {calibration.response}, in the order of the steps."
+    return Table(caption, ["Factor", "Level", "Evidence"], rows, words=3)
 
 
 def steps_table(calibration: Calibration) -> Table:

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 from typing import Literal
 
-from examlab.analysis.findings import Comparison, Study, Summary
+from examlab.analysis.findings import Study, Summary
 from examlab.stats.results import RankTest
 from examlab.tables.calibration import p_cell
 from examlab.tables.table import Cell, Row, Table, best_in_bold
@@ -13,11 +13,6 @@ MARKS = (
     "A > B means that A is significantly better (two-sided Mann-Whitney, p < 0.05), and n.s. "
     "that the difference is not significant."
 )
-
-
-def comparison_of(study: Study) -> Comparison:
-    """A study's comparison; an empty one if the study is a calibration."""
-    return study.findings.comparison or Comparison(summaries={}, pairings=[])
 
 
 def budgets(study: Study, arms: Sequence[str] | None = None) -> str:
@@ -59,7 +54,7 @@ def mark(test: RankTest | None) -> str:
 
 def means_table(study: Study, arms: Sequence[str], marked: bool) -> Table:
     """Mean costs and their sums; if ``marked``, with the test of each arm against the next."""
-    comparison = comparison_of(study)
+    comparison = study.comparison
     summaries = [comparison.summaries.get(arm, {}) for arm in arms]
     names = list(dict.fromkeys(name for each in summaries for name in each))
     costs = [best_in_bold([cost_cell(each.get(name)) for each in summaries]) for name in names]
@@ -98,7 +93,7 @@ def tests_table(study: Study) -> Table:
             p_cell(duel.cost.holm_p),
             Cell.number(duel.cost.a12),
         ]
-        for pairing in comparison_of(study).pairings[::2]  # the others are their mirror images
+        for pairing in study.comparison.pairings[::2]  # the others are their mirror images
         for name, duel in pairing.duels.items()
     ]
     return Table(
@@ -126,7 +121,7 @@ def details_table(study: Study) -> Table:
             Cell.number(each.clash_free_share and 100 * each.clash_free_share, 1),
             Cell.number(each.improved, 0),
         ]
-        for arm, summaries in comparison_of(study).summaries.items()
+        for arm, summaries in study.comparison.summaries.items()
         for name, each in summaries.items()
     ]
     columns = ["Arm", "Instance", "Clash-free runs", "Mean", "Best", "SD", "RPD (%)", "CPU s"]
