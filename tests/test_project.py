@@ -25,6 +25,11 @@ def test_the_conda_environment_and_the_constraints_follow_pyproject():
     assert {each.split(">=")[0] for each in needed} <= pinned
 
 
+def test_the_citation_is_of_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["version"] == examlab.__version__
+
+
 @pytest.mark.parametrize("package", [examlab, examtt])
 def test_every_public_name_exists_and_is_documented(package):
     manual = (ROOT / "docs/python.md").read_text()
