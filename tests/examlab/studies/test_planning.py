@@ -175,7 +175,8 @@ def test_a_target_brings_its_calibrations_unless_the_papers_settings_are_used(mo
 def test_every_preset_is_valid_and_makes_all_of_the_papers_items(path, monkeypatch):
     monkeypatch.chdir(TEMPLATE)
     files = target_named(load_config(read_mapping(path)), "all").files
-    assert len({file.stem for file in files if file.suffix != ".html"}) == 11
+    items = {f"table{n}" for n in range(1, 7)} | {f"figure{n}" for n in range(1, 6)}
+    assert {file.stem for file in files if file.suffix != ".html"} == items | {"best"}
 
 
 def test_the_paper_preset_has_the_papers_run_counts(shared_data, monkeypatch, tmp_path, capsys):
