@@ -176,7 +176,7 @@ def test_every_preset_is_valid_and_makes_all_of_the_papers_items(path, monkeypat
     monkeypatch.chdir(TEMPLATE)
     files = target_named(load_config(read_mapping(path)), "all").files
     items = {f"table{n}" for n in range(1, 7)} | {f"figure{n}" for n in range(1, 6)}
-    assert {file.stem for file in files if file.suffix != ".html"} == items | {"best"}
+    assert {file.stem for file in files if file.suffix != ".html"} == items | {"timetables"}
 
 
 def test_the_paper_preset_has_the_papers_run_counts(shared_data, monkeypatch, tmp_path, capsys):
