@@ -35,6 +35,7 @@ include: "workflow/rules/report.smk"
 
 
 onstart:
+    pipeline.lift_rate_limit()
     pipeline.compile_solver()
 
 

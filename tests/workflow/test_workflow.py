@@ -82,6 +82,17 @@ def test_the_example_solver_is_calibrated_held_out_and_compared(tmp_path):
         assert all(row["penalty"] for row in project.runs(study))
 
 
+@pytest.mark.parametrize("limit", [(), ("--max-jobs-per-timespan", "50/1s")])
+def test_the_scheduler_sets_timers_only_under_a_rate_limit_of_the_users(tmp_path, limit):
+    project = Project(tmp_path)
+    with (tmp_path / "Snakefile").open("a") as stream:
+        stream.write(
+            "\nimport threading\n"
+            "threading.Timer.start = lambda t: print('a timer', threading.Thread.start(t))\n"
+        )
+    assert ("a timer" in project.snakemake(RUNS, *limit)) == bool(limit)
+
+
 def test_no_finished_run_is_ever_repeated(tmp_path):
     project = Project(tmp_path)
     project.snakemake(RUNS, cores=1)

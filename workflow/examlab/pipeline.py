@@ -103,6 +103,17 @@ class Pipeline:
         studies = self.config.studies
         return "|".join(s for s in studies if bool(studies[s].factors) == calibrations) or "(?!)"
 
+    def lift_rate_limit(self) -> None:
+        """Drop Snakemake's default limit of 100 jobs a second, which no flag can lift.
+
+        Under any limit, each finished job leaves a timer that wakes the scheduler every second,
+        and a few hundred of them take a quarter of a core. Another limit is the user's, and stays.
+        """
+        scheduler = self._workflow.scheduler
+        limiter = getattr(scheduler, "job_rate_limiter", None)
+        if limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
+            scheduler.job_rate_limiter = None
+
     def compile_solver(self) -> None:
         """Compile once, before any solver job, if one is going to run."""
         if any(status.to_do for status in self._survey.statuses.values()):
