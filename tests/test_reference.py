@@ -80,7 +80,10 @@ def test_the_stored_statistics_follow_from_the_runs(study, tmp_path):
     if stored["calibration"]:  # a perceptron's fit magnifies the processor's rounding
         shares = [each["calibration"].pop("importance")["mean_shares"] for each in (new, stored)]
         assert shares[0] == pytest.approx(shares[1], abs=0.03)
-    assert leaves(new) == pytest.approx(leaves(stored), rel=1e-6, abs=1e-9)
+    assert leaves(new) == {
+        key: pytest.approx(leaf, rel=1e-6, abs=1e-9) if isinstance(leaf, float) else leaf
+        for key, leaf in leaves(stored).items()
+    }
 
 
 @pytest.mark.parametrize("study", CONFIG.studies)
