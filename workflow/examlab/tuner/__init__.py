@@ -1,0 +1,1 @@
+"""The search for good settings. It knows no study and no file."""

@@ -1,0 +1,57 @@
+"""A factor that takes any number between two bounds."""
+
+import math
+from dataclasses import dataclass
+
+DIGITS = 3
+"""Values are rounded to about a thousandth of their range, so that they read well."""
+
+LARGEST_INTEGER = 2**53
+"""Beyond it, a float no longer holds every whole number."""
+
+
+@dataclass(frozen=True)
+class Range:
+    """Both bounds belong to it. A position is a value's place on its scale, from 0 to 1."""
+
+    low: float
+    high: float
+    log: bool = False
+    integer: bool = False
+
+    def __post_init__(self) -> None:
+        if self.low >= self.high:
+            raise ValueError(
+                f"the range is empty: low ({self.low}) must be below high ({self.high})"
+            )
+        if self.log and self.low <= 0:
+            raise ValueError(f"a logarithmic range must lie above 0, but low is {self.low}")
+        if not math.isfinite(self.high - self.low):
+            raise ValueError("the range is too wide to be searched")
+        for bound in (self.low, self.high) if self.integer else ():
+            if bound != int(bound) or abs(bound) > LARGEST_INTEGER:
+                raise ValueError(f"an integer range needs whole bounds up to 2**53, not {bound}")
+
+    def value(self, position: float) -> int | float:
+        """The rounded value at a position."""
+        start, end = self._ends
+        exact = start + position * (end - start)
+        exact = math.exp(exact) if self.log else exact
+        if self.integer:
+            return int(min(max(round(exact), self.low), self.high))
+        width = min(exact, self.high - self.low) if self.log else self.high - self.low
+        rounded = round(float(exact), DIGITS - math.ceil(math.log10(width)))
+        return float(min(max(rounded, self.low), self.high)) + 0.0  # never -0.0
+
+    def position(self, value: float) -> float:
+        """Where a value lies: below 0 or above 1 if it is out of the range."""
+        start, end = self._ends
+        if self.log and value <= 0:
+            return -math.inf
+        return ((math.log(value) if self.log else value) - start) / (end - start)
+
+    @property
+    def _ends(self) -> tuple[float, float]:
+        margin = 0.5 * self.integer  # so that the bounds get a whole share of the positions
+        start, end = self.low - margin, self.high + margin
+        return (math.log(start), math.log(end)) if self.log else (start, end)
