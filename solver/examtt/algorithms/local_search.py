@@ -2,7 +2,7 @@
 
 import functools
 
-from examtt.algorithms.anneal import AnnealingSearch
+from examtt.algorithms.anneal.anneal import AnnealingSearch
 from examtt.algorithms.parameters import LocalSearch, LocalSearchParameters
 from examtt.instance import Timetable
 from examtt.kernels.board import load, new_board

@@ -4,7 +4,7 @@ import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from examtt.algorithms.anneal_parameters import AnnealParameters
+from examtt.algorithms.anneal.factors import AnnealParameters
 from examtt.algorithms.parameters import (
     LocalSearchParameters,
     Parameters,
@@ -17,7 +17,7 @@ from examtt.validation import validated
 
 @dataclass(frozen=True)
 class Algorithm:
-    """A search ``NAME(run, parameters)`` in the module ``examtt.algorithms.NAME``.
+    """A search ``NAME(run, parameters)`` in ``algorithms/NAME.py`` or ``algorithms/NAME/NAME.py``.
 
     Raise the revision whenever the search changes, so that stored runs are not taken for new ones.
     """
@@ -32,7 +32,10 @@ class Algorithm:
 
     def load(self) -> Callable[..., None]:
         """The search function."""
-        return getattr(importlib.import_module(f"examtt.algorithms.{self.name}"), self.name)
+        module = importlib.import_module(f"examtt.algorithms.{self.name}")
+        if hasattr(module, "__path__"):
+            module = importlib.import_module(f"{module.__name__}.{self.name}")
+        return getattr(module, self.name)
 
 
 ALGORITHMS = {

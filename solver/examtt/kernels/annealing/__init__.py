@@ -1,1 +1,1 @@
-"""Simulated annealing with soft clashes. docs/anneal.md explains the method."""
+"""The moves of annealing, and the arrays that they work on."""

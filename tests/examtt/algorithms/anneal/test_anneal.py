@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import slow
 
-from examtt.algorithms.anneal import AnnealingSearch
+from examtt.algorithms.anneal.anneal import AnnealingSearch
 from examtt.algorithms.operators import Operators
 from examtt.algorithms.registry import ALGORITHMS
 from examtt.budget import Budget, Clock
@@ -72,7 +72,7 @@ class Snapshots(Observer):
 
 @pytest.mark.parametrize("clash_free", [True, False])
 def test_a_run_of_two_coolings_resumes_in_every_phase(clash_free, monkeypatch):
-    monkeypatch.setattr("examtt.algorithms.anneal._SWEEPS_PER_COOLING", 4_000)
+    monkeypatch.setattr("examtt.algorithms.anneal.anneal._SWEEPS_PER_COOLING", 4_000)
     instance, snapshots = (
         slow.random_case(3, 60, 7 if clash_free else 3, clash_free)[0],
         Snapshots(),

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from examtt.algorithms.anneal_parameters import AnnealParameters
+from examtt.algorithms.anneal.cooling import Cooling, Style, sweeps_in
+from examtt.algorithms.anneal.factors import AnnealParameters
 from examtt.algorithms.operators import Operators
 from examtt.instance import Timetable
-from examtt.kernels.annealing.cooling import Cooling, Style, sweeps_in
 from examtt.run import Run
 
 _GENERATION = 2_000_000  # units of work

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from examtt.algorithms.anneal.schedule import SoftSchedule, between
 from examtt.instance import Timetable
 from examtt.kernels.annealing.annealer import Annealer
-from examtt.kernels.annealing.schedule import SoftSchedule, between
 from examtt.kernels.sat import UNASSIGNED
 
 _ROUNDS = 60

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from examtt.algorithms.anneal import schedule
+from examtt.algorithms.anneal.population import Population
 from examtt.instance import Timetable
-from examtt.kernels.annealing import schedule
 from examtt.kernels.annealing.annealer import Annealer
-from examtt.kernels.annealing.population import Population
 from examtt.kernels.graph import Graph
 from examtt.kernels.rng import Rng
 

@@ -1,0 +1,1 @@
+"""Simulated annealing with soft clashes. docs/anneal.md explains the method."""
