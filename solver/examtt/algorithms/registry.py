@@ -16,15 +16,50 @@ from examtt.validation import validated
 
 
 @dataclass(frozen=True)
+class Change:
+    """A change to a search, which raises the revision of the runs that it touches."""
+
+    summary: str  # one sentence, for the user whose runs are to be done anew
+    touches: Callable[[Parameters], bool] = lambda _: True
+
+
+@dataclass(frozen=True)
 class Algorithm:
     """A search ``NAME(run, parameters)`` in ``algorithms/NAME.py`` or ``algorithms/NAME/NAME.py``.
 
-    Raise the revision whenever the search changes, so that stored runs are not taken for new ones.
+    Append a ``Change`` whenever the search changes, so that stored runs are not taken for new ones.
     """
 
     name: str
     model: type[Parameters]
-    revision: int
+    released: frozenset[str]  # the parameters of its first release; never add to them
+    changes: tuple[Change, ...] = ()  # the first made revision 2, and so on
+
+    @property
+    def revision(self) -> int:
+        """The revision of runs with the default parameters."""
+        return int(self.revision_of({}))
+
+    def revision_of(self, parameters: Mapping[str, object]) -> str:
+        """The revision of runs with these parameters: that of the last change to touch them."""
+        return str(max(self._changes_to(parameters), default=1))
+
+    def earlier_revisions(self, parameters: Mapping[str, object]) -> dict[str, str]:
+        """Each revision that such runs once had, and what has changed since."""
+        changes = self._changes_to(parameters)
+        return {
+            str(earlier): " ".join(summary for made, summary in changes.items() if made > earlier)
+            for earlier in [1, *changes][:-1]
+        }
+
+    def identifying(self, parameters: Mapping[str, object]) -> dict[str, object]:
+        """The parameters that name a run: a later addition counts only away from its default."""
+        added = self.model.model_fields.keys() - self.released
+        return {
+            name: value
+            for name, value in parameters.items()
+            if name not in added or value != self.model.model_fields[name].default
+        }
 
     def parameters(self, settings: Mapping[str, object], source: str = "") -> Parameters:
         """The defaults overlaid with ``settings``. An error names ``source``."""
@@ -37,14 +72,29 @@ class Algorithm:
             module = importlib.import_module(f"{module.__name__}.{self.name}")
         return getattr(module, self.name)
 
+    def _changes_to(self, parameters: Mapping[str, object]) -> dict[int, str]:
+        settings = self.parameters(parameters)
+        numbered = enumerate(self.changes, start=2)
+        return {made: change.summary for made, change in numbered if change.touches(settings)}
+
+
+_MULTLS = frozenset(
+    {"local_search", "heuristic", "hhls_iterations", "hhls_stall"}
+    | {"anneal_generations", "anneal_temperature"}
+)
+_GENETIC = _MULTLS | {"population", "sat_percent", "initial_search"}
+_PARHGA = _GENETIC | {"heuristic_percent"}
+_PRIHGA = _GENETIC | {"selection_percent", "migration_percent", "elite_probability", "rewrite_keys"}
+_ANNEAL = frozenset({"start_temperature", "end_temperature", "clash_price", "population"})
+
 
 ALGORITHMS = {
     algorithm.name: algorithm
     for algorithm in (
-        Algorithm("parhga", ParhgaParameters, revision=1),
-        Algorithm("prihga", PrihgaParameters, revision=1),
-        Algorithm("multls", LocalSearchParameters, revision=1),
-        Algorithm("anneal", AnnealParameters, revision=1),
+        Algorithm("parhga", ParhgaParameters, _PARHGA),
+        Algorithm("prihga", PrihgaParameters, _PRIHGA),
+        Algorithm("multls", LocalSearchParameters, _MULTLS),
+        Algorithm("anneal", AnnealParameters, _ANNEAL),
     )
 }
 

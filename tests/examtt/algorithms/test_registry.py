@@ -1,0 +1,53 @@
+"""Revisions and identifying parameters, which decide whether a stored run is done anew."""
+
+import subprocess
+import sys
+
+import pytest
+
+from examtt.algorithms.parameters import Parameters
+from examtt.algorithms.registry import ALGORITHMS, Algorithm, Change
+
+
+class Knobs(Parameters):
+    old: int = 1
+    new: float = 0.5
+
+
+CHANGES = Change("All changed."), Change("Seven changed.", lambda knobs: knobs.old == 7)
+GROWN = Algorithm("grown", Knobs, frozenset({"old"}), CHANGES)
+
+
+def test_an_added_parameter_identifies_a_run_only_away_from_its_default():
+    assert GROWN.identifying({"old": 1, "new": 0.5}) == {"old": 1}
+    assert GROWN.identifying({"old": 1, "new": 2.0}) == {"old": 1, "new": 2.0}
+
+
+def test_a_change_raises_the_revision_of_the_runs_that_it_touches():
+    assert (GROWN.revision_of({}), GROWN.revision_of({"old": 7})) == ("2", "3")
+    assert GROWN.earlier_revisions({}) == {"1": "All changed."}
+    assert GROWN.earlier_revisions({"old": 7}) == {
+        "1": "All changed. Seven changed.",
+        "2": "Seven changed.",
+    }
+
+
+@pytest.mark.parametrize("name", ["parhga", "prihga", "multls"])
+def test_the_papers_algorithms_keep_their_first_revision(name):
+    assert ALGORITHMS[name].revision_of({}) == "1"
+    assert ALGORITHMS[name].earlier_revisions({}) == {}
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [("parhga", 10), ("prihga", 13), ("multls", 6), ("anneal", 4)]
+)
+def test_the_defaults_identify_a_run_by_the_released_parameters(name, count):
+    algorithm = ALGORITHMS[name]
+    identifying = algorithm.identifying(algorithm.parameters({}).model_dump())
+    assert identifying.keys() == algorithm.released
+    assert len(identifying) == count
+
+
+def test_importing_the_registry_loads_no_compiler():
+    code = "import sys, examtt.algorithms.registry; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
