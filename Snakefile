@@ -4,9 +4,9 @@
 #
 # The targets are all, tables, figures, and each study in config/config.yaml.
 
-from examlab.layout import ENVIRONMENT
-from examlab.pipeline import Pipeline, code_of, step
-from examlab.targets import target_names
+from examlab.study_files.layout import ENVIRONMENT
+from examlab.pipeline.snakefile import Pipeline, code_of, step
+from examlab.pipeline.targets import target_names
 
 # `config` holds what the command line gave; Pipeline lays it over config/config.yaml.
 pipeline = Pipeline(config, workflow)

@@ -18,6 +18,7 @@ dependencies:
   - pandas>=3.0
   - pillow>=11.0
   - platformdirs>=4.3
+  - pooch>=1.8
   - psutil>=7.0
   - pydantic>=2.11
   - pyyaml>=6.0

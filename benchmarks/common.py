@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from examlab.config.schema import Config
-from examlab.config.sources import locate
+from examlab.experiments.config.instances import locate
+from examlab.experiments.config.schema import Config
 from examtt import InputError, Instance, Result, read_instance
 from examtt.known import lookup
 

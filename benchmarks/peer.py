@@ -5,8 +5,8 @@ import threading
 from argparse import Namespace
 
 from benchmarks.common import Rows, toronto
-from examlab.config.schema import SolverEntry
-from examlab.runs.external import run_program
+from examlab.experiments.config.schema import SolverEntry
+from examlab.experiments.jobs.external import run_program
 from examtt import InputError, check, solve
 
 _HANDICAP = 50

@@ -11,13 +11,13 @@ from pathlib import Path
 import yaml
 
 from benchmarks.common import Rows, Usage, measured
-from examlab.config.loading import load_config
-from examlab.layout import STORE
-from examlab.records.store import Store
-from examlab.runs.job import Job
-from examlab.studies.markers import publish
-from examlab.studies.plan import Plan
-from examlab.studies.status import Survey
+from examlab.experiments.config.loading import load_config
+from examlab.experiments.jobs.solver_job import Job
+from examlab.experiments.planning.plan import Plan
+from examlab.experiments.planning.survey import Survey
+from examlab.experiments.store.folder import Store
+from examlab.pipeline.markers import publish
+from examlab.study_files.layout import STORE
 
 _CONFIG = {
     "instances": {

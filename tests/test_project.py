@@ -10,7 +10,7 @@ import yaml
 
 import examlab
 import examtt
-from examlab.config import schema
+from examlab.experiments.config import schema
 from examtt.algorithms.registry import ALGORITHMS
 
 ROOT = Path(__file__).parents[1]

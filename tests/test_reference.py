@@ -11,12 +11,12 @@ from pathlib import Path
 
 import pytest
 
-from examlab.analysis.findings import Study
-from examlab.analysis.study import analyse_study
-from examlab.config.loading import load_config
-from examlab.paper.claims import CLAIMS
-from examlab.studies.grid import expand
-from examlab.yaml_files import read_mapping
+from examlab.experiments.config.loading import load_config
+from examlab.experiments.planning.grid import expand
+from examlab.findings.analysing import analyse_study
+from examlab.findings.paper.claims import CLAIMS
+from examlab.findings.study import Study
+from examlab.study_files.yaml_files import read_mapping
 from examtt import check, read_instance, read_timetable
 from examtt.known import TORONTO
 

@@ -3,14 +3,14 @@ import threading
 import pytest
 from project import Project
 
-from examlab.analysis.findings import Study
-from examlab.analysis.study import analyse_study
-from examlab.config.loading import load_config
-from examlab.layout import STORE, Layout
-from examlab.records.store import Store
-from examlab.runs.collect import collect
-from examlab.runs.job import Job
-from examlab.studies.planner import plan_study
+from examlab.experiments.config.loading import load_config
+from examlab.experiments.jobs.collect import collect
+from examlab.experiments.jobs.solver_job import Job
+from examlab.experiments.planning.freezing import plan_study
+from examlab.experiments.store.folder import Store
+from examlab.findings.analysing import analyse_study
+from examlab.findings.study import Study
+from examlab.study_files.layout import STORE, Layout
 
 
 class Lab(Project):

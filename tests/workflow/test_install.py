@@ -8,7 +8,7 @@ import sys
 import pytest
 from project import without_root_powers
 
-from examlab.layout import TEMPLATE
+from examlab.study_files.layout import TEMPLATE
 
 pytestmark = pytest.mark.wheel
 

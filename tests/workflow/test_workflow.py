@@ -15,7 +15,7 @@ import pytest
 import yaml
 from project import INSTANCES, Project, calibration, wait_until, without_root_powers
 
-from examlab.layout import TEMPLATE
+from examlab.study_files.layout import TEMPLATE
 
 RUNS = "results/mini/tune/runs.csv"
 
@@ -59,7 +59,7 @@ def test_the_whole_paper_in_miniature_and_what_a_second_call_does(tmp_path, edit
     assert (tmp_path / "results/mini/timetables/one.sol").exists()
     assert "Nothing to be done" in project.snakemake(cores=64)
 
-    with (editable / "figures/style.py").open("a") as stream:
+    with (editable / "findings/drawing/style.py").open("a") as stream:
         stream.write("WIDTH = 6.0\n")
     to_do = project.snakemake("--dry-run")
     assert [rule in to_do for rule in ("_figure2", "_analyse", "_solve")] == [True, False, False]

@@ -5,11 +5,11 @@ The names in ``__all__`` are the public interface. Everything else is internal.
 
 from typing import TYPE_CHECKING, Any
 
-from examlab.layout import SNAKEFILE
+from examlab.study_files.layout import SNAKEFILE
 from examtt import InputError, __version__
 
 if TYPE_CHECKING:
-    from examlab.analysis.table import analyse
+    from examlab.findings.calibration.own_table import analyse
 
 __all__ = ["SNAKEFILE", "InputError", "__version__", "analyse"]
 
@@ -17,6 +17,8 @@ __all__ = ["SNAKEFILE", "InputError", "__version__", "analyse"]
 def __getattr__(name: str) -> Any:
     if name != "analyse":
         raise AttributeError(f"module 'examlab' has no attribute {name!r}")
-    from examlab.analysis.table import analyse  # on first use: a solver job must not load pandas
+    from examlab.findings.calibration.own_table import (
+        analyse,  # on first use: a solver job must not load pandas
+    )
 
     return analyse

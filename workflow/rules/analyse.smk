@@ -7,7 +7,7 @@ for kind, is_calibration in (("calibration", True), ("comparison", False)):
             f"_analyse_{kind}"
         input:
             layout.data("{study}"),
-            code_of("stats", "analysis"),
+            code_of("stats", "findings", but=("drawing", "pages", "paper")),
         output:
             layout.analysis("{study}"),
             layout.summary("{study}"),

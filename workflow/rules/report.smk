@@ -1,8 +1,8 @@
 # From statistics to tables, figures and pages.
 
-from examlab.paper.catalogue import items_of
+from examlab.findings.paper.catalogue import items_of
 
-DRAWING_CODE = code_of("figures", "tables", "paper", "report")
+DRAWING_CODE = code_of("findings")
 
 
 rule _page:

@@ -138,8 +138,8 @@ def test_help_loads_no_numerical_library():
 
 
 def test_a_solver_job_loads_no_analysis_and_the_snakefile_no_compiler():
-    assert not imported("import examlab.runs.job, examlab.cli.step") & HEAVY
-    assert not imported("import examlab.pipeline") & {"numba", *HEAVY}
+    assert not imported("import examlab.experiments.jobs.solver_job, examlab.cli.step") & HEAVY
+    assert not imported("import examlab.pipeline.snakefile") & {"numba", *HEAVY}
 
 
 def test_a_terminal_shows_a_bar_and_ctrl_c_keeps_the_best(examlab):

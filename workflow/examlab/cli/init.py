@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from examlab.layout import TEMPLATE
+from examlab.study_files.layout import TEMPLATE
 from examtt.errors import InputError
 from examtt.files import write_atomically
 

@@ -25,14 +25,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Print the summary. Nothing is written."""
-    from examlab.config.loading import load_config
-    from examlab.layout import STORE
+    from examlab.experiments.config.loading import load_config
+    from examlab.experiments.planning.forecast import Workload, summary, wall_seconds
+    from examlab.experiments.planning.survey import Survey
+    from examlab.experiments.store.folder import Store
     from examlab.machine import usable_cores
-    from examlab.records.store import Store
-    from examlab.studies.forecast import Workload, summary, wall_seconds
-    from examlab.studies.status import Survey
-    from examlab.targets import target_named
-    from examlab.yaml_files import parse_value, read_mapping
+    from examlab.pipeline.targets import target_named
+    from examlab.study_files.layout import STORE
+    from examlab.study_files.yaml_files import parse_value, read_mapping
 
     values = {key: parse_value(text, f"--config {key}") for key, text in arguments.config}
     config = load_config(*map(read_mapping, arguments.configfile), values)

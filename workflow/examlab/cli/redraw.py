@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from examlab.layout import Layout
+from examlab.study_files.layout import Layout
 from examtt.errors import InputError
 
 
@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Draw everything. This needs no config, no instance and no solver."""
-    from examlab.report.redraw import redraw
+    from examlab.findings.pages.redrawing import redraw
 
     preset = Path(arguments.preset)
     if preset not in (Path(preset.name), Layout(preset.name).results) or preset.name in ("", ".."):

@@ -21,10 +21,10 @@ def run(arguments: argparse.Namespace) -> int:
     """The status is 1 if the repeat ends on another timetable."""
     import numpy as np
 
-    from examlab.layout import STORE
-    from examlab.records.record import read_record
-    from examlab.records.store import Store
-    from examlab.runs.replay import instance_of, replay
+    from examlab.experiments.jobs.repeating import instance_of, replay
+    from examlab.experiments.store.folder import Store
+    from examlab.experiments.store.record import read_record
+    from examlab.study_files.layout import STORE
     from examtt.formats.timetables import write_timetable
 
     path = Path(arguments.record)

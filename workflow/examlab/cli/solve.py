@@ -72,7 +72,7 @@ def _settings(arguments: argparse.Namespace) -> tuple[str, dict[str, Any]]:
     """The algorithm and its parameters: those of the settings file, then each ``--set``."""
     if not arguments.settings:
         return arguments.algorithm or "anneal", dict(arguments.set)
-    from examlab.settings import Settings
+    from examlab.study_files.settings import Settings
 
     settings = Settings.read(arguments.settings)
     if arguments.algorithm not in (None, settings.algorithm):

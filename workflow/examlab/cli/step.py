@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from examlab.layout import STORE, Layout
+from examlab.study_files.layout import STORE, Layout
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,10 +32,10 @@ def _solve(plan_file: str, job: str) -> int:
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: ending.set())
 
-    from examlab.records.checkpoint import Terminated
-    from examlab.records.store import Store
-    from examlab.runs.job import Job
-    from examlab.studies.plan import Plan
+    from examlab.experiments.jobs.solver_job import Job
+    from examlab.experiments.planning.plan import Plan
+    from examlab.experiments.store.checkpoint import Terminated
+    from examlab.experiments.store.folder import Store
 
     plan = Plan.read(Path(plan_file))
     try:
@@ -47,41 +47,41 @@ def _solve(plan_file: str, job: str) -> int:
 
 
 def _collect(plan_file: str) -> None:
-    from examlab.records.store import Store
-    from examlab.runs.collect import collect
-    from examlab.studies.plan import Plan
+    from examlab.experiments.jobs.collect import collect
+    from examlab.experiments.planning.plan import Plan
+    from examlab.experiments.store.folder import Store
 
     collect(Plan.read(Path(plan_file)), Store(STORE))
 
 
 def _timetables(preset: str, *studies: str) -> None:
-    from examlab.records.store import Store
-    from examlab.runs.best import write_best
+    from examlab.experiments.jobs.best_timetables import write_best
+    from examlab.experiments.store.folder import Store
 
     write_best(Layout(preset), studies, Store(STORE))
 
 
 def _analyse(preset: str, study: str) -> None:
-    from examlab.analysis.study import analyse_study
+    from examlab.findings.analysing import analyse_study
 
     analyse_study(Layout(preset).results / study)
 
 
 def _page(preset: str, study: str) -> None:
-    from examlab.report.study import render_study
+    from examlab.findings.pages.study_page import render_study
 
     layout = Layout(preset)
     render_study(layout.results / study, layout.page(study).parent)
 
 
 def _draw(preset: str, *items: str) -> None:
-    from examlab.paper.items import draw_items
+    from examlab.findings.paper.items import draw_items
 
     draw_items(items, Layout(preset).results, Layout(preset).reports)
 
 
 def _report(preset: str, *studies: str) -> None:
-    from examlab.report.overview import write_report
+    from examlab.findings.pages.overview import write_report
 
     write_report(Layout(preset).results, studies, Layout(preset).reports)
 

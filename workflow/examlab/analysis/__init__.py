@@ -1,1 +1,0 @@
-"""Applying the statistics to a study or a table, once, and keeping the findings as data."""

@@ -1,0 +1,1 @@
+"""From the config to runs.csv: config, planning, the store and jobs."""

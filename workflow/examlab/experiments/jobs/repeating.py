@@ -1,0 +1,40 @@
+"""Repeating a stored run."""
+
+from pathlib import Path
+
+from examlab.experiments.config.instances import open_instance
+from examlab.experiments.store.record import Record
+from examtt.algorithms.registry import algorithm_named
+from examtt.errors import InputError
+from examtt.instance import Instance
+from examtt.search import Outcome, Search
+
+
+def instance_of(record: Record, moved_to: Path | None = None) -> Instance:
+    """The instance of a run, from where it was then or from a given file."""
+    source = record.source
+    if moved_to:
+        update = {"path": moved_to, "slots": record.spec.slots, "generate": None}
+        source = source.model_copy(update=update)
+    instance = open_instance(record.instance_name, source)
+    if (instance.digest, instance.slots) != (record.spec.instance, record.spec.slots):
+        raise InputError(
+            f"{source.path or record.instance_name}: these are not the enrolments that the run "
+            "solved. Name the right file with --instance."
+        )
+    return instance
+
+
+def replay(record: Record, instance: Instance) -> Outcome:
+    """Search again, with the clock answering as it did then."""
+    spec = record.spec
+    if record.tape is None:
+        raise InputError(f"Run {spec.id} was made by an external solver, which cannot be replayed.")
+    algorithm = algorithm_named(spec.algorithm)
+    if str(algorithm.revision) != spec.revision:
+        raise InputError(
+            f"Run {spec.id} used revision {spec.revision} of {spec.algorithm}, and this is "
+            f"revision {algorithm.revision}. Replay it with examlab {record.version}."
+        )
+    search = Search(instance, algorithm, algorithm.parameters(spec.parameters))
+    return search.replay(spec.budget, record.seed, record.tape)

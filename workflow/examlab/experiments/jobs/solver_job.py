@@ -1,0 +1,102 @@
+"""A solver job: it does those of its runs that the store lacks."""
+
+import threading
+from typing import Any
+
+from examlab.experiments.config.instances import open_instance
+from examlab.experiments.config.programs import program_digest
+from examlab.experiments.jobs.external import run_program
+from examlab.experiments.planning.plan import Plan, PlannedRun
+from examlab.experiments.store.checkpoint import Checkpointer, Terminated
+from examlab.experiments.store.folder import Store
+from examlab.experiments.store.identity import RunSpec
+from examlab.experiments.store.record import Record
+from examlab.machine import cpu_model
+from examtt.algorithms.registry import ALGORITHMS
+from examtt.checker import check
+from examtt.errors import InputError
+from examtt.instance import Instance
+from examtt.search import Search
+from examtt.tally import Tally
+from examtt.version import __version__
+
+
+class Job:
+    """One job of a plan. Once ``ending`` is set, it saves its run and raises Terminated."""
+
+    def __init__(self, plan: Plan, store: Store, ending: threading.Event) -> None:
+        self._plan, self._store, self._ending = plan, store, ending
+
+    def complete(self, runs: list[PlannedRun]) -> None:
+        """Return when the store has all the runs. Those that another process holds come last."""
+        while runs := [run for run in runs if not self._try(run)]:
+            self._ending.wait(0.2)
+
+    def _try(self, run: PlannedRun) -> bool:
+        if self._ending.is_set():
+            raise Terminated
+        spec = self._plan.spec(run)
+        with self._store.claim(spec.id) as claimed:
+            if claimed and self._store.read_or_set_aside(spec.id) is None:
+                self._store.write(self._solve(run, spec))
+        return claimed
+
+    def _solve(self, run: PlannedRun, spec: RunSpec) -> Record:
+        source = self._plan.sources[run.instance]
+        instance = open_instance(run.instance, source)
+        if (instance.digest, instance.slots) != (spec.instance, spec.slots):
+            raise _changed(f"The instance {run.instance}")
+        solve = self._call_program if spec.algorithm in self._plan.solvers else self._search
+        return Record(
+            spec=spec,
+            seed=spec.seed,
+            instance_name=run.instance,
+            source=source,
+            version=__version__,
+            **solve(instance, spec),
+        )
+
+    def _search(self, instance: Instance, spec: RunSpec) -> dict[str, Any]:
+        algorithm = ALGORITHMS[spec.algorithm]
+        if str(algorithm.revision) != spec.revision:
+            raise _changed(f"The algorithm {spec.algorithm}")
+        checkpoint = Checkpointer(
+            self._store, spec.id, self._plan.checkpoint_seconds, self._ending, cpu_model()
+        )
+        search = Search(instance, algorithm, algorithm.parameters(spec.parameters))
+        outcome = search.run(spec.budget, spec.seed, checkpoint, checkpoint.start)
+        return {
+            "timetable": outcome.timetable.tolist(),
+            "cpu_seconds": round(outcome.cpu_seconds, 4),
+            "tally": outcome.tally,
+            "tape": outcome.tape,
+            "cpu_model": " + ".join(checkpoint.cpu_models),
+        }
+
+    def _call_program(self, instance: Instance, spec: RunSpec) -> dict[str, Any]:
+        solver = self._plan.solvers[spec.algorithm]
+        if program_digest(spec.algorithm, solver) != spec.revision:
+            raise _changed(f"The program of {spec.algorithm}")
+        attempt = run_program(
+            solver, instance, spec.seed, spec.budget.seconds or 0, spec.parameters, self._ending
+        )
+        # A scheduler signals the program too, perhaps just before us: that is no failure of its.
+        if attempt.failure and self._ending.wait(0.2):
+            raise Terminated
+        tally, seconds = Tally(), round(attempt.cpu_seconds, 4)
+        if attempt.timetable is not None:
+            score = check(instance, attempt.timetable)
+            tally.best = score.clashes, score.penalty
+            tally.trace = [] if score.clashes else [(seconds, score.penalty)]
+        return {
+            "timetable": None if attempt.timetable is None else attempt.timetable.tolist(),
+            "cpu_seconds": seconds,
+            "tally": tally,
+            "cpu_model": cpu_model(),
+            "command": attempt.command,
+            "failure": attempt.failure,
+        }
+
+
+def _changed(what: str) -> InputError:
+    return InputError(f"{what} has changed since this job was planned. Start the workflow again.")

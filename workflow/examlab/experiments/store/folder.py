@@ -1,0 +1,73 @@
+"""The run store. It alone decides what is done, and nothing ever deletes a record from it."""
+
+import contextlib
+import secrets
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from examlab.experiments.store.record import Record, read_record
+from examlab.experiments.store.sealed import DamagedFile, read_sealed, write_sealed
+from examtt.errors import file_error
+
+CHECKPOINT = ".checkpoint"
+
+
+class Store:
+    """A folder of records and checkpoints, named by run id."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root
+
+    def path(self, run_id: str, suffix: str = ".jsonl") -> Path:
+        """Where a run's record, or another of its files, lies."""
+        return self.root / f"{run_id[:2]}/{run_id}{suffix}"
+
+    def has(self, run_id: str) -> bool:
+        """Whether a run is done. A damaged record raises DamagedFile."""
+        return read_sealed(self.path(run_id), run_id) is not None
+
+    def read(self, run_id: str) -> Record:
+        """A finished run."""
+        return read_record(self.path(run_id))
+
+    def write(self, record: Record) -> None:
+        """Keep a finished run, and drop its checkpoint."""
+        run_id = record.spec.id
+        content = record.model_dump_json().encode() + b"\n"
+        write_sealed(self.path(run_id), run_id, content)
+        self.path(run_id, CHECKPOINT).unlink(missing_ok=True)
+
+    def read_or_set_aside(self, run_id: str, suffix: str = ".jsonl") -> bytes | None:
+        """The content of a claimed run's file; None if it is absent, or was damaged."""
+        path = self.path(run_id, suffix)
+        try:
+            return read_sealed(path, run_id)
+        except DamagedFile as damage:
+            aside = self.root / "damaged" / f"{path.name}.{secrets.token_hex(3)}"
+            aside.parent.mkdir(exist_ok=True)
+            path.rename(aside)
+            print(f"{damage} It is now {aside}, and the run is done again.", file=sys.stderr)
+            return None
+
+    @contextlib.contextmanager
+    def claim(self, run_id: str) -> Iterator[bool]:
+        """Try to become the one process that works on a run. A claim dies with its process."""
+        path = self.path(run_id, ".lock")
+        lock = FileLock(path)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            lock.acquire(blocking=False)
+        except Timeout:
+            yield False
+            return
+        except OSError as error:
+            raise file_error(path.parent, "written", error) from None
+        try:
+            yield True
+            # The run is done, so whoever locks this name from now on has nothing to write.
+            path.unlink(missing_ok=True)
+        finally:
+            lock.release()

@@ -1,1 +1,0 @@
-"""Drawing findings as figures."""

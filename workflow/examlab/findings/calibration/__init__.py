@@ -1,0 +1,1 @@
+"""A calibration: a full grid of factors, and which level of each to use."""

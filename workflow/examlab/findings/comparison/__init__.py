@@ -1,0 +1,1 @@
+"""A comparison: arms on the same instances, and which is better."""

@@ -1,0 +1,129 @@
+"""The tables of a comparison."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Literal
+
+from examlab.findings.calibration.factor_tables import p_cell
+from examlab.findings.drawing.table import Cell, Row, Table, best_in_bold
+from examlab.findings.study import Study, Summary
+from examlab.stats.results import RankTest
+
+MARKS = (
+    "A > B means that A is significantly better (two-sided Mann-Whitney, p < 0.05), and n.s. "
+    "that the difference is not significant."
+)
+
+
+def budgets(study: Study, arms: Sequence[str] | None = None) -> str:
+    """A sentence with the budgets of some arms, or of all."""
+    by_budget: dict[str, list[str]] = {}
+    for arm in study.manifest.arms:
+        if arms is None or arm.label in arms:
+            by_budget.setdefault(arm.effort, []).append(arm.label)
+    parts = [f"{', '.join(labels)}: {text}" for text, labels in by_budget.items()]
+    return f"{'; '.join(parts)}." if parts else "These arms were not run."
+
+
+def cost_cell(summary: Summary | None, statistic: Literal["mean", "best"] = "mean") -> Cell:
+    """A cost. A mean that leaves out clashing or failed runs gets a dagger."""
+    if summary is None:
+        return Cell("not run")
+    partial = statistic == "mean" and not summary.whole
+    return Cell.number(getattr(summary, statistic), mark="†" * partial)
+
+
+def sum_cell(column: Sequence[Cell]) -> Cell:
+    """The sum of a column, unless a value is missing from it."""
+    values = [cell.value for cell in column if cell.value is not None]
+    return Cell.number(sum(values) if values and len(values) == len(column) else None)
+
+
+def dagger_note(rows: Sequence[Row]) -> str:
+    """The explanation of a dagger, if the rows have one."""
+    marked = any(isinstance(cell, Cell) and cell.text.endswith("†") for row in rows for cell in row)
+    return " † Without the runs that clashed or failed, which rank last in the tests." * marked
+
+
+def mark(test: RankTest | None) -> str:
+    """The paper's sign for a test, or why there is none."""
+    if test is None:
+        return "not run"
+    return test.note or {1: ">", -1: "<", 0: "n.s."}[test.winner()]
+
+
+def means_table(study: Study, arms: Sequence[str], marked: bool) -> Table:
+    """Mean costs and their sums; if ``marked``, with the test of each arm against the next."""
+    comparison = study.comparison
+    summaries = [comparison.summaries.get(arm, {}) for arm in arms]
+    names = list(dict.fromkeys(name for each in summaries for name in each))
+    costs = [best_in_bold([cost_cell(each.get(name)) for each in summaries]) for name in names]
+    sums = best_in_bold([sum_cell([row[i] for row in costs]) for i in range(len(arms))])
+
+    def spaced(cells: Sequence[Cell | str], gaps: Sequence[str]) -> list[Cell | str]:
+        if not marked:
+            return list(cells)
+        return [each for pair in zip(["", *gaps], cells, strict=False) for each in pair][1:]
+
+    duels = [comparison.duels(a, b) for a, b in itertools.pairwise(arms)]
+    rows: list[Row] = [
+        [name, *spaced(row, [mark(each[name].cost if name in each else None) for each in duels])]
+        for name, row in zip(names, costs, strict=True)
+    ]
+    return Table(
+        f"Mean cost per student, with the best in bold. {budgets(study, arms)}"
+        + f" {MARKS}" * marked
+        + dagger_note(rows),
+        ["Instance", *map(str, spaced(arms, ["vs"] * len(arms)))],
+        rows,
+        [["Sum", *spaced(sums, [""] * len(arms))]],
+        synthetic=study.synthetic,
+    )
+
+
+def tests_table(study: Study) -> Table:
+    """Every pair of arms on every instance."""
+    rows: list[Row] = [
+        [
+            pairing.first,
+            pairing.second,
+            name,
+            mark(duel.cost),
+            p_cell(duel.cost.p),
+            p_cell(duel.cost.holm_p),
+            Cell.number(duel.cost.a12),
+        ]
+        for pairing in study.comparison.pairings[::2]  # the others are their mirror images
+        for name, duel in pairing.duels.items()
+    ]
+    return Table(
+        f"{MARKS} Holm's adjustment is over the instances of each pair. A12 is the chance that a "
+        "run of A beats one of B.",
+        ["A", "B", "Instance", "A vs B", "p", "Holm p", "A12"],
+        rows,
+        words=3,
+    )
+
+
+def details_table(study: Study) -> Table:
+    """What each arm's runs did."""
+    rows: list[Row] = [
+        [
+            arm,
+            name,
+            f"{each.valid} of {each.runs}",
+            cost_cell(each),
+            cost_cell(each, "best"),
+            Cell.number(each.deviation, 3),
+            Cell.number(each.rpd),
+            Cell.number(each.cpu_seconds),
+            Cell.number(each.least_generations, 0),
+            Cell.number(each.clash_free_share and 100 * each.clash_free_share, 1),
+            Cell.number(each.improved, 0),
+        ]
+        for arm, summaries in study.comparison.summaries.items()
+        for name, each in summaries.items()
+    ]
+    columns = ["Arm", "Instance", "Clash-free runs", "Mean", "Best", "SD", "RPD (%)", "CPU s"]
+    columns += ["Fewest generations", "Clash-free children (%)", "Runs that beat their start"]
+    return Table(f"Each arm on each instance.{dagger_note(rows)}", columns, rows, words=2)

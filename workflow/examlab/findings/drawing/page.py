@@ -1,0 +1,93 @@
+"""A page as a list of blocks, and its HTML, which needs no other file."""
+
+import base64
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import jinja2
+from PIL import Image
+
+from examlab.findings.drawing.table import Table
+from examtt.files import write_atomically
+
+_PICTURE_WIDTH = 1400  # pixels
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A heading; those of level 2 make up the page's menu."""
+
+    text: str
+    level: int = 2
+
+
+@dataclass(frozen=True)
+class Notes:
+    """Warnings, set apart."""
+
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A PNG file to embed."""
+
+    path: Path
+    caption: str
+
+
+@dataclass(frozen=True)
+class Beside:
+    """Our table, and the paper's in a dress of its own."""
+
+    ours: Table
+    paper: Table
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """Rows of claim, verdict, evidence and rule."""
+
+    rows: Sequence[tuple[str, str, str, str]]
+
+
+@dataclass(frozen=True)
+class Code:
+    """Text that keeps its lines."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Blocks that open on a click."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+Block = str | Heading | Notes | Table | Picture | Beside | Verdicts | Code | Folded
+
+
+def write_page(path: Path, title: str, blocks: Sequence[Block]) -> None:
+    """Write the page."""
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"kind": lambda block: type(block).__name__, "embedded": _embedded}
+    write_atomically(path, templates.get_template("page.html").render(title=title, blocks=blocks))
+
+
+def _embedded(path: Path) -> str:
+    """A picture as an address that holds it, made small enough to send by mail."""
+    with Image.open(path) as image:
+        image.thumbnail((_PICTURE_WIDTH, image.height))
+        small = image.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
+    small.save(content := io.BytesIO(), "png")
+    return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"

@@ -1,0 +1,55 @@
+"""Drawing all of a preset's outputs from its results alone, without the workflow."""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from examlab.findings.pages.overview import write_report
+from examlab.findings.pages.study_page import render_study
+from examlab.findings.paper.catalogue import items_of
+from examlab.findings.paper.items import draw_items
+from examlab.findings.study import Study
+from examlab.machine import usable_cores
+from examlab.study_files.manifest import data_digest
+from examtt.errors import InputError, suggestion
+
+
+def redraw(results: Path, reports: Path, analyse: bool) -> None:
+    """Draw each study in ``results``, the paper's items and the report.
+
+    The stored statistics are used unless ``analyse`` is set or they are out of date: the last
+    digits of a perceptron's fit differ between processors, and the tables should not.
+    """
+    if not (studies := _studies_in(results)):
+        presets = [folder.name for folder in results.parent.glob("*") if _studies_in(folder)]
+        raise InputError(f"{results} holds no study. {suggestion(results.name, sorted(presets))}")
+    with ProcessPoolExecutor(min(usable_cores(), len(studies))) as pool:
+        for job in [pool.submit(_draw, results, study, reports, analyse) for study in studies]:
+            job.result()
+    write_report(results, studies, reports)
+
+
+def _studies_in(results: Path) -> list[str]:
+    found = (path for name in ("runs.csv", "study.json") for path in results.glob(f"*/{name}"))
+    return sorted({path.parent.name for path in found})
+
+
+def _draw(results: Path, study: str, reports: Path, analyse: bool) -> None:
+    folder = results / study
+    if analyse or not _is_analysed(folder):
+        from examlab.findings.analysing import analyse_study  # slow to import
+
+        analyse_study(folder)
+        print(f"Analysed the runs in {folder} anew.", file=sys.stderr)
+    render_study(folder, reports / "studies" / study)
+    draw_items(items_of(study), results, reports)
+
+
+def _is_analysed(folder: Path) -> bool:
+    """Whether analysis.json is whole, and was made from the files that lie beside it."""
+    try:
+        return Study.read(folder).findings.data_digest == data_digest(folder)
+    except (OSError, ValidationError):
+        return False

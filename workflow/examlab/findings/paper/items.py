@@ -1,0 +1,50 @@
+"""Drawing the paper's tables and figures from our studies."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from examlab.findings.calibration.factor_figures import importance_figure, means_figure
+from examlab.findings.drawing.figure_files import write_figure
+from examlab.findings.drawing.slot_loads import loads_figure
+from examlab.findings.drawing.style import notice
+from examlab.findings.drawing.table_files import write_table
+from examlab.findings.paper.catalogue import ITEMS
+from examlab.findings.paper.numbered_tables import TABLES
+from examlab.findings.study import Calibration, Study
+
+
+def draw_items(items: Sequence[str], results: Path, reports: Path) -> None:
+    """Write each item, such as ``table3`` or ``figure1``, in all its formats."""
+    for item in items:
+        study = Study.read(results / ITEMS[item])
+        if item in TABLES:
+            write_table(TABLES[item](study), reports / "tables" / item)
+        else:
+            write_figure(_FIGURES[item](study), reports / "figures" / item, study.synthetic)
+
+
+def _of_calibration(draw: Callable[[Calibration], Figure]) -> Callable[[Study], Figure]:
+    def figure(study: Study) -> Figure:
+        calibration = study.findings.calibration
+        return draw(calibration) if calibration else notice("This study has no factors.")
+
+    return figure
+
+
+def _slot_loads(study: Study) -> Figure:
+    name = study.manifest.instances[0].name
+    if not (loads := study.findings.loads.get(name)):
+        return notice("No run gave a timetable.")
+    titled = {f"{arm}, {name}": load for arm, load in loads.items()}
+    return loads_figure(titled, "Exams (mean over runs)", shared=True)
+
+
+_FIGURES: dict[str, Callable[[Study], Figure]] = {
+    "figure1": _of_calibration(means_figure),
+    "figure2": _slot_loads,
+    "figure3": _of_calibration(importance_figure),
+    "figure4": _of_calibration(means_figure),
+    "figure5": _of_calibration(importance_figure),
+}

@@ -1,0 +1,1 @@
+"""What the Snakefile asks, and what the terminal shows."""

@@ -1,0 +1,26 @@
+"""What the terminal shows when the workflow has finished."""
+
+from examlab.experiments.config.schema import Config
+from examlab.pipeline.targets import Target
+from examlab.study_files.layout import Layout
+
+
+def outcome(config: Config, targets: list[Target]) -> str:
+    """What each study found, and where the outputs are."""
+    layout, lines = Layout(config.preset), []
+    files = {path for target in targets for path in target.files}
+    for study in dict.fromkeys(study for target in targets for study in target.studies):
+        lines += ["", layout.summary(study).read_text(encoding="utf-8").rstrip()]
+        lines.append(f"  Runs: {layout.results / study / 'runs.csv'}")
+        if config.studies[study].factors:
+            lines.append(f"  For examlab solve --settings: {layout.settings(study)}")
+        if layout.page(study) in files:
+            lines.append(f"  Report: {layout.page(study)}")
+    lines.append("")
+    for kind in ("tables", "figures"):
+        folder = layout.reports / kind
+        if names := sorted({path.stem for path in files if path.parent == folder}):
+            lines.append(f"{kind.capitalize()} in {folder}: {', '.join(names)}")
+    if layout.report in files:
+        lines += [f"Best timetables: {layout.timetables}", f"The whole report: {layout.report}"]
+    return "\n".join(lines)

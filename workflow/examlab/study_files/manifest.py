@@ -1,0 +1,135 @@
+"""The files of a finished study, which are all that statistics and reports ever read.
+
+``results/PRESET/STUDY/`` holds:
+
+- ``study.json``: a ``Manifest``.
+- ``runs.csv``: a row per run: ``LEADING_COLUMNS``, a column per factor, ``MEASURED_COLUMNS``.
+- ``traces.csv``: ``run, cpu_seconds, penalty``: the best clash-free penalty so far, thinned.
+- ``loads.csv``: ``instance, arm, slot, exams``: the mean number of exams in each slot.
+
+Text that a spreadsheet would run is protected as in ``examtt.formats.cells``.
+"""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from examlab.study_files.layout import STUDY_FILES
+from examlab.words import counted, duration
+from examtt.errors import InputError, file_error
+from examtt.formats.text import read_bytes
+from examtt.validation import validated
+
+Level = bool | int | float | str
+ReferenceSource = Literal["literature", "config", "study"]
+
+LEADING_COLUMNS = ("run", "instance", "algorithm", "arm")
+MEASURED_COLUMNS = (
+    "replicate",
+    "seed",
+    "status",  # ok, clashes or failed
+    "clashes",  # this and the penalty are empty for a failed run
+    "penalty",
+    "cost",  # this and the RPD are empty unless the status is ok
+    "rpd",
+    "cpu_seconds",
+    "generations",
+    "moves",
+    "children",  # timetables made and improved after the initial population
+    "clash_free_children",
+    "initial_clashes",  # of the best of the initial population
+    "initial_penalty",
+    "cpu_model",
+    "version",
+    "command",  # this and the failure are filled for a failed external solver
+    "failure",
+)
+
+
+def rpd(penalty: Any, best: int) -> Any:
+    """The relative percentage deviation of a penalty, or of an array of them."""
+    # A best penalty of 0 has no percentages; the least penalty above it stands in.
+    return 100 * (penalty - best) / max(best, 1)
+
+
+class InstanceFacts(BaseModel):
+    """An instance's sizes, and the penalty from which its RPD is measured."""
+
+    name: str
+    digest: str
+    exams: int
+    students: int
+    enrolments: int
+    slots: int
+    density: float
+    synthetic: bool
+    known_as: str | None  # the published instance with this content and these slots
+    reference_penalty: int | None  # None when none is known and no run was clash-free
+    reference_source: ReferenceSource
+
+
+class ArmFacts(BaseModel):
+    """One side of a comparison. A calibration has one arm, whose parameters its factors vary."""
+
+    label: str
+    algorithm: str
+    external: bool
+    parameters: dict[str, Level | None]
+    settings_from: str | None  # the calibration that chose the parameters
+    seconds: float | None  # the budget is one of these two
+    generations: int | None
+    replicates: int
+    instances: list[str]
+
+    @property
+    def effort(self) -> str:
+        """Such as "4 runs of 30 s"."""
+        each = (
+            duration(self.seconds) if self.seconds else counted(self.generations or 0, "generation")
+        )
+        return f"{counted(self.replicates, 'run')} of {each}"
+
+
+class Manifest(BaseModel):
+    """What a study ran. Without factors it is a comparison of its arms."""
+
+    format: Literal[1] = 1
+    preset: str
+    study: str
+    seed: int
+    factors: dict[str, list[Level]]  # runs.csv holds each level as str(level)
+    labels: dict[str, str]  # a readable name for each factor
+    arms: list[ArmFacts]
+    instances: list[InstanceFacts]
+    holdout_of: str | None  # the calibration whose choice this study tests
+    config: dict[str, Any]  # the study's entry in the config
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether any of the instances is generated."""
+        return any(facts.synthetic for facts in self.instances)
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest":
+        """The manifest of the study in ``folder``."""
+        path = folder / "study.json"
+        try:
+            content = json.loads(read_bytes(path))
+        except (json.JSONDecodeError, UnicodeError) as error:
+            raise InputError(f"{path}: not valid JSON: {error}.") from None
+        return validated(cls, content, str(path))
+
+
+def data_digest(folder: Path) -> str:
+    """A hash of a study's files."""
+    digest = hashlib.sha256()
+    for path in (folder / name for name in STUDY_FILES):
+        try:
+            with path.open("rb") as stream:
+                digest.update(hashlib.file_digest(stream, "sha256").digest())
+        except OSError as error:
+            raise file_error(path, "read", error) from None
+    return digest.hexdigest()

@@ -1,1 +1,0 @@
-"""Laying findings out as tables."""
