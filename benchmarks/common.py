@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from examlab.experiments.config.instances import locate
-from examlab.experiments.config.schema import Config
+from examlab.experiments.config.download import locate
+from examlab.experiments.config.instances import InstanceEntry
 from examtt import InputError, Instance, Result, read_instance
 from examtt.known import lookup
 
@@ -21,7 +21,7 @@ SAMPLE = ("hec-s-92", "yor-f-83", "lse-f-91", "car-s-91", "pur-s-93")
 
 def toronto_path(name: str) -> Path:
     """From EXAMLAB_DATA, or downloaded."""
-    return Path(str(locate(Config(), name).path))
+    return Path(str(locate(name, InstanceEntry(), None).path))
 
 
 def toronto(name: str) -> Instance:

@@ -14,8 +14,8 @@ import pytest
 from examlab.experiments.config.loading import load_config
 from examlab.experiments.planning.grid import expand
 from examlab.findings.analysing import analyse_study
+from examlab.findings.kinds import read_study
 from examlab.findings.paper.claims import CLAIMS
-from examlab.findings.study import Study
 from examlab.study_files.yaml_files import read_mapping
 from examtt import check, read_instance, read_timetable
 from examtt.known import TORONTO
@@ -77,7 +77,8 @@ def test_the_stored_statistics_follow_from_the_runs(study, tmp_path):
     new, stored = (
         json.loads((each / study / "analysis.json").read_bytes()) for each in (tmp_path, RESULTS)
     )
-    if stored["calibration"]:  # a perceptron's fit magnifies the processor's rounding
+    stored = {key: value for key, value in stored.items() if value is not None}
+    if "calibration" in stored:  # a perceptron's fit magnifies the processor's rounding
         shares = [each["calibration"].pop("importance")["mean_shares"] for each in (new, stored)]
         assert shares[0] == pytest.approx(shares[1], abs=0.03)
     assert leaves(new) == {
@@ -92,7 +93,7 @@ def test_the_committed_runs_are_those_of_the_preset(study):
         return [arm.model_dump(exclude={"parameters"}) for arm in arms]
 
     arms, cells = expand(CONFIG, study)
-    assert design(Study.read(RESULTS / study).manifest.arms) == design(arms)
+    assert design(read_study(RESULTS / study).manifest.arms) == design(arms)
     planned = sum(len(arms[cell.arm].instances) * arms[cell.arm].replicates for cell in cells)
     assert len({row["run"] for row in rows(RESULTS / study / "runs.csv")}) == planned
 
@@ -123,7 +124,7 @@ def test_the_readme_gives_the_committed_sums_and_verdicts():
     sums = rows(REPORTS / "tables/table4.csv")[-1]
     for arm in ("PARHGA", "PRIHGA", "MULTLS"):
         assert f"| {arm} | {float(sums[arm]):.2f} |" in readme
-    studies = {name: Study.read(RESULTS / name) for name in CONFIG.studies}
+    studies = {name: read_study(RESULTS / name) for name in CONFIG.studies}
     verdicts = [claim.judged(studies)[0] for claim in CLAIMS]
     for verdict in set(verdicts):
         assert f"{verdict.capitalize()} ({verdicts.count(verdict)})" in readme

@@ -9,7 +9,7 @@ from examlab.experiments.jobs.solver_job import Job
 from examlab.experiments.planning.freezing import plan_study
 from examlab.experiments.store.folder import Store
 from examlab.findings.analysing import analyse_study
-from examlab.findings.study import Study
+from examlab.findings.kinds import read_study
 from examlab.study_files.layout import STORE, Layout
 
 
@@ -30,7 +30,7 @@ class Lab(Project):
     def analyse(self, study="tune"):
         self.solve(study)
         analyse_study(Layout("mini").results / study)
-        return Study.read(Layout("mini").results / study)
+        return read_study(Layout("mini").results / study)
 
 
 @pytest.fixture

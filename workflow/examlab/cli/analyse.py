@@ -27,9 +27,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Analyse, write the outputs, and print the steps."""
-    from examlab.findings.calibration.factor_section import CALIBRATION_TABLES, render_table
+    from examlab.findings.calibration.factor_section import (
+        CALIBRATION_TABLES,
+        render_table,
+        step_lines,
+    )
     from examlab.findings.calibration.own_table import analyse
-    from examlab.findings.drawing.evidence import step_lines
 
     if arguments.table.resolve() in (
         (arguments.output / f"{name}.csv").resolve() for name in CALIBRATION_TABLES

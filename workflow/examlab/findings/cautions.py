@@ -1,27 +1,19 @@
 """What a reader should know before trusting a study."""
 
-import math
-
 import pandas as pd
 
 from examlab.findings.study import Findings
-from examlab.stats.ranks import MIN_RUNS
 from examlab.study_files.manifest import Manifest
 
 FEW_GENERATIONS = 10
 
 
-def study_warnings(manifest: Manifest, runs: pd.DataFrame, findings: Findings) -> list[str]:
-    """The warnings, as sentences."""
+def cautions(
+    manifest: Manifest, runs: pd.DataFrame, findings: Findings, of_kind: list[str]
+) -> list[str]:
+    """The warnings, as sentences: those for any study, and those ``of_kind``."""
     found = []
-    if findings.mishaps:
-        failed = int((runs["status"] == "failed").sum())
-        treated = "counts as the worst RPD plus 1" if findings.calibration else "ranks last"
-        found.append(
-            f"Of {len(runs):,} runs, {len(findings.mishaps) - failed:,} ended with clashes and "
-            f"{failed:,} failed. Each {treated}."
-        )
-    if (planned := _planned(manifest)) > len(runs):
+    if (planned := manifest.planned) > len(runs):
         found.append(f"{planned - len(runs):,} of the {planned:,} planned runs are missing.")
     for arm in (arm for arm in manifest.arms if arm.seconds):
         used = runs.loc[runs["arm"] == arm.label, "cpu_seconds"]
@@ -30,18 +22,7 @@ def study_warnings(manifest: Manifest, runs: pd.DataFrame, findings: Findings) -
                 f"{late:,} runs of {arm.label} overran the budget of {arm.seconds:g} s; the "
                 f"longest used {used.max():.3g} CPU seconds."
             )
-    if findings.calibration:
-        generations = runs.groupby([*manifest.factors, "instance"])["generations"].median()
-        by_cell = generations.groupby(list(manifest.factors)).min()
-        if short := int((by_cell < FEW_GENERATIONS).sum()):
-            found.append(
-                f"{short} of the {len(by_cell)} cells finished fewer than {FEW_GENERATIONS} "
-                f"generations on an instance (the fewest: {by_cell.min():g}), too few for their "
-                "factors to matter. Raise the budget."
-            )
-        found += findings.calibration.warnings
-    elif few := [arm.label for arm in manifest.arms if arm.replicates < MIN_RUNS]:
-        found.append(f"Too few runs to test {', '.join(few)}: that needs {MIN_RUNS} a side.")
+    found += of_kind
     if own := [facts.name for facts in manifest.instances if facts.reference_source == "study"]:
         found.append(
             f"With no best known penalty, RPD is from this study's best on {', '.join(own)}."
@@ -54,6 +35,8 @@ def study_warnings(manifest: Manifest, runs: pd.DataFrame, findings: Findings) -
     return found
 
 
-def _planned(manifest: Manifest) -> int:
-    cells = math.prod(map(len, manifest.factors.values()))
-    return cells * sum(len(arm.instances) * arm.replicates for arm in manifest.arms)
+def mishap_note(runs: pd.DataFrame, treatment: str) -> list[str]:
+    """A sentence on the runs without a valid cost, if there are any, and on what each does."""
+    clashing, failed = (int((runs["status"] == each).sum()) for each in ("clashes", "failed"))
+    note = f"Of {len(runs):,} runs, {clashing:,} ended with clashes and {failed:,} failed."
+    return [f"{note} Each {treatment}."] * bool(clashing or failed)

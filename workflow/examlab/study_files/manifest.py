@@ -12,10 +12,12 @@ Text that a spreadsheet would run is protected as in ``examtt.formats.cells``.
 
 import hashlib
 import json
+import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, model_validator
 
 from examlab.study_files.layout import STUDY_FILES
 from examlab.words import counted, duration
@@ -93,14 +95,22 @@ class ArmFacts(BaseModel):
         return f"{counted(self.replicates, 'run')} of {each}"
 
 
-class Manifest(BaseModel):
-    """What a study ran. Without factors it is a comparison of its arms."""
+class _Format1(BaseModel):
+    factors: dict[str, list[Level]]
+    arms: list[ArmFacts]
 
-    format: Literal[1] = 1
+
+class Manifest(BaseModel):
+    """What a study ran."""
+
+    format: Literal[2] = 2
+    kind: str  # one of examlab.findings.kinds
+    design: dict[str, Any] = {}  # what only that kind needs to know
+    planned: int  # the number of runs
     preset: str
     study: str
     seed: int
-    factors: dict[str, list[Level]]  # runs.csv holds each level as str(level)
+    factors: dict[str, list[Level]]  # runs.csv holds str(level), and nothing where inactive
     labels: dict[str, str]  # a readable name for each factor
     arms: list[ArmFacts]
     instances: list[InstanceFacts]
@@ -111,6 +121,27 @@ class Manifest(BaseModel):
     def synthetic(self) -> bool:
         """Whether any of the instances is generated."""
         return any(facts.synthetic for facts in self.instances)
+
+    def budgets(self, arms: Sequence[str] | None = None) -> str:
+        """A sentence with the budgets of some arms, or of all."""
+        by_budget: dict[str, list[str]] = {}
+        for arm in self.arms:
+            if arms is None or arm.label in arms:
+                by_budget.setdefault(arm.effort, []).append(arm.label)
+        parts = [f"{', '.join(labels)}: {text}" for text, labels in by_budget.items()]
+        return f"{'; '.join(parts)}." if parts else "These arms were not run."
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_format_1(cls, content: Any) -> Any:
+        """Format 1 had two kinds, told apart by their factors, and only full grids."""
+        if not isinstance(content, dict) or content.get("format") != 1:
+            return content
+        old = _Format1.model_validate(content)
+        per_cell = sum(len(arm.instances) * arm.replicates for arm in old.arms)
+        planned = math.prod(map(len, old.factors.values())) * per_cell
+        kind = "calibration" if old.factors else "comparison"
+        return content | {"format": 2, "kind": kind, "planned": planned}
 
     @classmethod
     def read(cls, folder: Path) -> "Manifest":

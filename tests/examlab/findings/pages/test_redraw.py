@@ -46,7 +46,7 @@ def test_statistics_that_are_out_of_date_are_never_drawn(analysed):
         ("runs.csv", ",one,", ",uno,", "row 2: instance 'uno' is not in study.json"),
         ("runs.csv", ",ok,0,", ",ok,none,", "row 2: clashes 'none' is not a number"),
         ("runs.csv", ",ok,", ',"ok,', "runs.csv: cannot be read as CSV"),
-        ("study.json", '"format": 1', '"format": 2', "study.json: format: must be 1, not 2"),
+        ("study.json", '"format": 2', '"format": 3', "study.json: format: must be 2, not 3"),
         ("study.json", '"format"', "format", "study.json: not valid JSON"),
     ],
 )

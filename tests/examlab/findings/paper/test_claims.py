@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from examlab.findings.analysing import analyse_study
+from examlab.findings.kinds import read_study
 from examlab.findings.paper.claims import CLAIMS
 from examlab.findings.paper.numbered_tables import TABLES
 from examlab.findings.paper.printed import printed_table
-from examlab.findings.study import Study
 from examlab.study_files.manifest import (
     LEADING_COLUMNS,
     MEASURED_COLUMNS,
@@ -28,6 +28,7 @@ def planted(tmp_path):
     def make(study, arms, outcome, factors=None, replicates=5, synthetic=False):
         factors = factors or {}
         manifest = Manifest(
+            kind="calibration" if factors else "comparison", planned=0,
             preset="test", study=study, seed=1, factors=factors, holdout_of=None, config={},
             labels={name: name for name in factors},
             arms=[
@@ -71,7 +72,7 @@ def planted(tmp_path):
         (tmp_path / "loads.csv").write_text("instance,arm,slot,exams\n")
         (tmp_path / "study.json").write_text(manifest.model_dump_json())
         analyse_study(tmp_path)
-        return Study.read(tmp_path)
+        return read_study(tmp_path)
 
     return make
 

@@ -2,12 +2,14 @@
 
 import hashlib
 import io
+import os
 import sys
 import threading
 import urllib.request
 import zipfile
 from pathlib import Path
 
+from examlab.experiments.config.instances import InstanceEntry, expanded
 from examtt.errors import InputError
 from examtt.files import write_atomically
 from examtt.formats.text import read_bytes
@@ -21,6 +23,15 @@ SHA256 = "3d85eabaf97f3d2ce251d61f3482d9c883de17fc7dd6f515a55621b5382d8dd7"
 PATIENCE_SECONDS = 10.0
 _MAX_BYTES = 5_000_000
 _DEMO = "or try the demo, which needs no data: --configfile config/demo.yaml."
+
+
+def locate(name: str, entry: InstanceEntry, data: Path | None) -> InstanceEntry:
+    """An instance's entry, with the path filled in for a published instance."""
+    if entry.path or entry.generate:
+        return entry
+    folder = os.environ.get("EXAMLAB_DATA") or data
+    path = toronto_file(name, expanded(folder) if folder else None)
+    return entry.model_copy(update={"path": path})
 
 
 def toronto_file(name: str, folder: Path | None) -> Path:

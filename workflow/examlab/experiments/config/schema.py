@@ -3,8 +3,10 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
+from examlab.experiments.config.entry import Entry
+from examlab.experiments.config.instances import InstanceEntry
 from examlab.study_files.manifest import Level
 from examtt.budget import Budget
 
@@ -47,14 +49,6 @@ Instances = Annotated[list[str], Field(min_length=1), AfterValidator(_distinct)]
 Replicates = Annotated[int, Field(ge=1, le=MAX_RUNS)]
 
 
-class Entry(BaseModel):
-    """A part of the config."""
-
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
-    )
-
-
 class BudgetEntry(Entry):
     """The budget of each run."""
 
@@ -70,34 +64,6 @@ class BudgetEntry(Entry):
         """The budget, with any seconds multiplied."""
         seconds = self.seconds and float(f"{self.seconds * factor:.9g}")
         return Budget(seconds, self.generations)
-
-
-class GeneratorEntry(Entry):
-    """The sizes and seed of a synthetic instance."""
-
-    exams: int = Field(ge=1)
-    students: int = Field(ge=1)
-    slots: int = Field(ge=1)
-    seed: int = Field(default=0, ge=0)
-
-
-class InstanceEntry(Entry):
-    """A file, a generated instance, or with neither the Toronto instance of the entry's name."""
-
-    path: Path | None = None
-    generate: GeneratorEntry | None = None
-    slots: int | None = Field(default=None, ge=1)
-    best_known_penalty: int | None = Field(default=None, ge=1)
-    student_column: str | None = None
-    exam_column: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-
-    @model_validator(mode="after")
-    def _has_one_source(self) -> Self:
-        if self.generate and (self.path or self.slots):
-            raise ValueError("a generated instance takes no path or slots beside 'generate'")
-        return self
 
 
 class SolverEntry(Entry):

@@ -1,9 +1,10 @@
 """From the config to a study's plan. This is where its instances are read and checked."""
 
-from examlab.experiments.config.instances import locate, open_instance
+from examlab.experiments.config.download import locate
+from examlab.experiments.config.instances import InstanceEntry, open_instance
 from examlab.experiments.config.loading import holdout_of
 from examlab.experiments.config.programs import program_digest
-from examlab.experiments.config.schema import Config, InstanceEntry
+from examlab.experiments.config.schema import Config
 from examlab.experiments.planning.grid import expand
 from examlab.experiments.planning.plan import Plan
 from examlab.study_files.manifest import InstanceFacts, Manifest, ReferenceSource
@@ -17,10 +18,15 @@ def plan_study(config: Config, name: str) -> Plan:
     study = config.studies[name]
     arms, cells = expand(config, name)
     names = dict.fromkeys(instance for arm in arms for instance in arm.instances)
-    sources = {instance: locate(config, instance) for instance in names}
+    sources = {
+        instance: locate(instance, config.instances.get(instance, InstanceEntry()), config.data)
+        for instance in names
+    }
     solvers = {arm.algorithm: config.solvers[arm.algorithm] for arm in arms if arm.external}
     fields = ALGORITHMS[study.algorithm].model.model_fields if study.algorithm in ALGORITHMS else {}
     manifest = Manifest(
+        kind="calibration" if study.factors else "comparison",
+        planned=sum(len(arms[cell.arm].instances) * arms[cell.arm].replicates for cell in cells),
         preset=config.preset,
         study=name,
         seed=config.seed,

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from examlab.experiments.config.schema import MAX_RUNS, InstanceEntry, SolverEntry
+from examlab.experiments.config.instances import InstanceEntry
+from examlab.experiments.config.schema import MAX_RUNS, SolverEntry
 from examlab.experiments.store.identity import RunSpec
 from examlab.study_files.layout import Layout
 from examlab.study_files.manifest import ArmFacts, InstanceFacts, Level, Manifest

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from examlab.experiments.config.schema import InstanceEntry
+from examlab.experiments.config.instances import InstanceEntry
 from examlab.experiments.store.identity import RunSpec
 from examlab.experiments.store.sealed import read_sealed
 from examtt.budget import Tape

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections import Counter
 
-from examlab.findings.study import Calibration, Interaction
+from examlab.findings.calibration.choice import Calibration, Interaction
 from examlab.stats.design import Experiment
 from examlab.stats.factorial import factorial_anova
 from examlab.stats.importance import mlp_importance

@@ -2,6 +2,7 @@
 
 from matplotlib.figure import Figure
 
+from examlab.findings.calibration.choice import Calibration
 from examlab.findings.drawing.evidence import f_text
 from examlab.findings.drawing.style import (
     COLOURS,
@@ -13,7 +14,6 @@ from examlab.findings.drawing.style import (
     styled,
     wrapped,
 )
-from examlab.findings.study import Calibration
 
 MEANS_CAPTION = (
     "Means with 95% intervals at each step, over the runs that the earlier steps kept. The chosen "

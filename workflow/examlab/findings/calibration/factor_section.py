@@ -2,13 +2,16 @@
 
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
 from examlab.findings.calibration import factor_figures as figures
 from examlab.findings.calibration import factor_tables as tables
+from examlab.findings.calibration.choice import Calibration
+from examlab.findings.drawing.evidence import f_text
 from examlab.findings.drawing.figure_files import write_figure
 from examlab.findings.drawing.page import Block, Folded, Heading, Notes, Picture, write_page
 from examlab.findings.drawing.table import Table
 from examlab.findings.drawing.table_files import write_table
-from examlab.findings.study import Calibration
 from examtt.files import write_atomically
 
 CALIBRATION_TABLES = {
@@ -25,7 +28,8 @@ def render_table(calibration: Calibration, title: str, output: Path) -> None:
     named = calibration_tables(calibration)
     for name, table in named.items():
         write_table(table, output / name)
-    draw_calibration(calibration, output, synthetic=False)
+    for name, figure in calibration_figures(calibration).items():
+        write_figure(figure, output / name, synthetic=False)
     blocks: list[Block] = [Heading("Chosen levels"), tables.chosen_table(calibration)]
     blocks += [Notes(calibration.warnings), Heading("Results"), *calibration_blocks(named, output)]
     write_page(output / "index.html", f"{calibration.response} in {title}", blocks)
@@ -36,14 +40,13 @@ def calibration_tables(calibration: Calibration) -> dict[str, Table]:
     return {name: table(calibration) for name, table in CALIBRATION_TABLES.items()}
 
 
-def draw_calibration(calibration: Calibration, output: Path, synthetic: bool) -> None:
-    """Write the figures into ``output``."""
-    for name, draw in (
-        ("means", figures.means_figure),
-        ("importance", figures.importance_figure),
-        ("interactions", figures.interactions_figure),
-    ):
-        write_figure(draw(calibration), output / name, synthetic)
+def calibration_figures(calibration: Calibration) -> dict[str, Figure]:
+    """The figures, by the names of their files."""
+    return {
+        "means": figures.means_figure(calibration),
+        "importance": figures.importance_figure(calibration),
+        "interactions": figures.interactions_figure(calibration),
+    }
 
 
 def calibration_blocks(named: dict[str, Table], output: Path) -> list[Block]:
@@ -56,4 +59,14 @@ def calibration_blocks(named: dict[str, Table], output: Path) -> list[Block]:
         Picture(output / "importance.png", figures.IMPORTANCE_CAPTION),
         Folded("Importance in numbers", [named["importance"]]),
         Picture(output / "interactions.png", figures.INTERACTIONS_CAPTION),
+    ]
+
+
+def step_lines(calibration: Calibration) -> list[str]:
+    """A line for each step."""
+    choices = [f"{step.factor} = {step.level}" for step in calibration.steps]
+    width = max(map(len, choices))
+    return [
+        f"  {choice:<{width}}  {f_text(step)}, n = {step.n}"
+        for choice, step in zip(choices, calibration.steps, strict=True)
     ]

@@ -1,14 +1,9 @@
 """The tables of a calibration."""
 
-from examlab.findings.drawing.evidence import f_text, p_text
+from examlab.findings.calibration.choice import Calibration
+from examlab.findings.drawing.evidence import f_text, p_cell, p_text
 from examlab.findings.drawing.table import Cell, Row, Table
-from examlab.findings.study import Calibration
 from examlab.stats.results import FTest
-
-
-def p_cell(p: float | None, note: str = "") -> Cell:
-    """A p-value, or the reason why there is none."""
-    return Cell(note or p_text(p), p)
 
 
 def _test_cells(test: FTest) -> list[Cell]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from examlab.findings.calibration.calibrating import analyse_experiment
-from examlab.findings.study import Calibration
+from examlab.findings.calibration.choice import Calibration
 from examlab.stats.design import Experiment, Factor
 from examtt import limits
 from examtt.errors import InputError

@@ -4,25 +4,16 @@ import itertools
 from collections.abc import Sequence
 from typing import Literal
 
-from examlab.findings.calibration.factor_tables import p_cell
+from examlab.findings.comparison.duels import Comparison, Summary
+from examlab.findings.drawing.evidence import p_cell
 from examlab.findings.drawing.table import Cell, Row, Table, best_in_bold
-from examlab.findings.study import Study, Summary
+from examlab.findings.study import Study
 from examlab.stats.results import RankTest
 
 MARKS = (
     "A > B means that A is significantly better (two-sided Mann-Whitney, p < 0.05), and n.s. "
     "that the difference is not significant."
 )
-
-
-def budgets(study: Study, arms: Sequence[str] | None = None) -> str:
-    """A sentence with the budgets of some arms, or of all."""
-    by_budget: dict[str, list[str]] = {}
-    for arm in study.manifest.arms:
-        if arms is None or arm.label in arms:
-            by_budget.setdefault(arm.effort, []).append(arm.label)
-    parts = [f"{', '.join(labels)}: {text}" for text, labels in by_budget.items()]
-    return f"{'; '.join(parts)}." if parts else "These arms were not run."
 
 
 def cost_cell(summary: Summary | None, statistic: Literal["mean", "best"] = "mean") -> Cell:
@@ -52,9 +43,9 @@ def mark(test: RankTest | None) -> str:
     return test.note or {1: ">", -1: "<", 0: "n.s."}[test.winner()]
 
 
-def means_table(study: Study, arms: Sequence[str], marked: bool) -> Table:
+def means_table(study: Study[Comparison], arms: Sequence[str], marked: bool) -> Table:
     """Mean costs and their sums; if ``marked``, with the test of each arm against the next."""
-    comparison = study.comparison
+    comparison = study.result
     summaries = [comparison.summaries.get(arm, {}) for arm in arms]
     names = list(dict.fromkeys(name for each in summaries for name in each))
     costs = [best_in_bold([cost_cell(each.get(name)) for each in summaries]) for name in names]
@@ -71,7 +62,7 @@ def means_table(study: Study, arms: Sequence[str], marked: bool) -> Table:
         for name, row in zip(names, costs, strict=True)
     ]
     return Table(
-        f"Mean cost per student, with the best in bold. {budgets(study, arms)}"
+        f"Mean cost per student, with the best in bold. {study.manifest.budgets(arms)}"
         + f" {MARKS}" * marked
         + dagger_note(rows),
         ["Instance", *map(str, spaced(arms, ["vs"] * len(arms)))],
@@ -81,7 +72,7 @@ def means_table(study: Study, arms: Sequence[str], marked: bool) -> Table:
     )
 
 
-def tests_table(study: Study) -> Table:
+def tests_table(study: Study[Comparison]) -> Table:
     """Every pair of arms on every instance."""
     rows: list[Row] = [
         [
@@ -93,7 +84,7 @@ def tests_table(study: Study) -> Table:
             p_cell(duel.cost.holm_p),
             Cell.number(duel.cost.a12),
         ]
-        for pairing in study.comparison.pairings[::2]  # the others are their mirror images
+        for pairing in study.result.pairings[::2]  # the others are their mirror images
         for name, duel in pairing.duels.items()
     ]
     return Table(
@@ -105,7 +96,7 @@ def tests_table(study: Study) -> Table:
     )
 
 
-def details_table(study: Study) -> Table:
+def details_table(study: Study[Comparison]) -> Table:
     """What each arm's runs did."""
     rows: list[Row] = [
         [
@@ -121,7 +112,7 @@ def details_table(study: Study) -> Table:
             Cell.number(each.clash_free_share and 100 * each.clash_free_share, 1),
             Cell.number(each.improved, 0),
         ]
-        for arm, summaries in study.comparison.summaries.items()
+        for arm, summaries in study.result.summaries.items()
         for name, each in summaries.items()
     ]
     columns = ["Arm", "Instance", "Clash-free runs", "Mean", "Best", "SD", "RPD (%)", "CPU s"]

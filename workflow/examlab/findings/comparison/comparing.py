@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from examlab.findings.study import Comparison, Duel, Pairing, Summary
+from examlab.findings.comparison.duels import Comparison, Duel, Pairing, Summary
 from examlab.stats.anova import one_way
 from examlab.stats.ranks import adjust_by_holm, mann_whitney
 from examlab.stats.results import FTest, RankTest

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+from examlab.findings.calibration.choice import Calibration
 from examlab.findings.calibration.factor_tables import chosen_table
 from examlab.findings.drawing.page import (
     Beside,
@@ -16,13 +17,15 @@ from examlab.findings.drawing.page import (
     write_page,
 )
 from examlab.findings.drawing.table import Table
+from examlab.findings.kinds import read_study
 from examlab.findings.pages.provenance import provenance
 from examlab.findings.pages.study_page import SYNTHETIC_NOTE, study_blocks
 from examlab.findings.paper.catalogue import ITEMS, STUDIES, items_of
 from examlab.findings.paper.claims import CLAIMS
 from examlab.findings.paper.numbered_tables import TABLES
 from examlab.findings.paper.printed import CITATION, STEPS, printed_table
-from examlab.findings.study import Calibration, Study
+from examlab.findings.paper.sources import calibration_of
+from examlab.findings.study import Study
 
 _TABLE_TITLES = (
     "the instances",
@@ -37,7 +40,7 @@ _TABLE_TITLES = (
 def write_report(results: Path, names: Sequence[str], reports: Path) -> None:
     """Write the page. The studies' own figures and the paper's items must be drawn already."""
     order = [name for name in STUDIES if name in names] + sorted(set(names) - set(STUDIES))
-    studies = {name: Study.read(results / name) for name in order}
+    studies = {name: read_study(results / name) for name in order}
     synthetic = any(study.synthetic for study in studies.values())
     blocks: list[Block] = [
         f"A rerun, with examlab, of the experiments in {CITATION}.",
@@ -45,7 +48,7 @@ def write_report(results: Path, names: Sequence[str], reports: Path) -> None:
         Heading("Chosen settings"),
     ]
     for name, study in studies.items():
-        if calibration := study.findings.calibration:
+        if calibration := calibration_of(study):
             blocks += [Heading(name, 3), _settings(study, calibration)]
     blocks += [Heading("The paper's claims"), *_claims(studies), Heading("The paper's tables")]
     for number, (item, table) in enumerate(TABLES.items(), 1):

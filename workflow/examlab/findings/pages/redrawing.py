@@ -4,13 +4,12 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from pydantic import ValidationError
-
+from examlab.findings.analysing import analyse_study
+from examlab.findings.kinds import read_study
 from examlab.findings.pages.overview import write_report
 from examlab.findings.pages.study_page import render_study
 from examlab.findings.paper.catalogue import items_of
 from examlab.findings.paper.items import draw_items
-from examlab.findings.study import Study
 from examlab.machine import usable_cores
 from examlab.study_files.manifest import data_digest
 from examtt.errors import InputError, suggestion
@@ -39,8 +38,6 @@ def _studies_in(results: Path) -> list[str]:
 def _draw(results: Path, study: str, reports: Path, analyse: bool) -> None:
     folder = results / study
     if analyse or not _is_analysed(folder):
-        from examlab.findings.analysing import analyse_study  # slow to import
-
         analyse_study(folder)
         print(f"Analysed the runs in {folder} anew.", file=sys.stderr)
     render_study(folder, reports / "studies" / study)
@@ -50,6 +47,6 @@ def _draw(results: Path, study: str, reports: Path, analyse: bool) -> None:
 def _is_analysed(folder: Path) -> bool:
     """Whether analysis.json is whole, and was made from the files that lie beside it."""
     try:
-        return Study.read(folder).findings.data_digest == data_digest(folder)
-    except (OSError, ValidationError):
+        return read_study(folder).findings.data_digest == data_digest(folder)
+    except (OSError, ValueError):
         return False

@@ -2,19 +2,14 @@
 
 import dataclasses
 from pathlib import Path
+from typing import Any
 
-from examlab.findings.calibration.factor_section import (
-    calibration_blocks,
-    calibration_tables,
-    draw_calibration,
-)
-from examlab.findings.calibration.factor_tables import chosen_table
-from examlab.findings.comparison.arm_tables import budgets, details_table, means_table, tests_table
 from examlab.findings.drawing import convergence
 from examlab.findings.drawing.figure_files import write_figure
 from examlab.findings.drawing.page import Block, Code, Folded, Heading, Notes, Picture, write_page
 from examlab.findings.drawing.table import Table
 from examlab.findings.drawing.table_files import write_table
+from examlab.findings.kinds import kind_of, read_study
 from examlab.findings.pages.provenance import provenance
 from examlab.findings.study import Study
 
@@ -24,55 +19,34 @@ _MISHAPS_LISTED = 200
 
 def render_study(folder: Path, output: Path) -> None:
     """Write a study's tables, figures and index.html into ``output``."""
-    study = Study.read(folder)
-    calibration = study.findings.calibration
+    study = read_study(folder)
+    kind = kind_of(study.manifest)
     for name, table in _tables(study).items():
         write_table(table, output / name)
-    legend = None
-    if calibration:
-        draw_calibration(calibration, output, study.synthetic)
-        legend = calibration.labels[calibration.steps[0].factor]
+    legend = study.manifest.labels.get(kind.curves_by(study.result))
     curves = convergence.convergence_figure(study.findings.curves, legend)
-    write_figure(curves, output / "convergence", study.synthetic)
-    blocks: list[Block] = [Notes([SYNTHETIC_NOTE] * study.synthetic)]
-    if calibration:
-        chosen = dataclasses.replace(chosen_table(calibration), synthetic=study.synthetic)
-        blocks += [Heading("Chosen settings"), chosen]
+    for name, figure in (kind.figures(study) | {"convergence": curves}).items():
+        write_figure(figure, output / name, study.synthetic)
+    blocks: list[Block] = [Notes([SYNTHETIC_NOTE] * study.synthetic), *kind.answer(study)]
     blocks += [Heading("Results"), *study_blocks(study, output), *provenance([study])]
     write_page(output / "index.html", f"{study.manifest.study} ({study.manifest.preset})", blocks)
 
 
-def study_blocks(study: Study, output: Path) -> list[Block]:
+def study_blocks(study: Study[Any], output: Path) -> list[Block]:
     """A study's part of a page. Its figures must already lie in ``output``."""
-    named, findings = _tables(study), study.findings
-    instances = ", ".join(facts.name for facts in study.manifest.instances)
-    each = " in each cell" * bool(study.manifest.factors)
-    blocks: list[Block] = [
-        f"{findings.runs:,} runs on {instances}. Per instance{each}: {budgets(study)}"
-    ]
-    if source := study.manifest.holdout_of:
+    manifest, findings, kind = study.manifest, study.findings, kind_of(study.manifest)
+    instances = ", ".join(facts.name for facts in manifest.instances)
+    blocks: list[Block] = [f"{findings.runs:,} runs on {instances}. {kind.effort(manifest)}"]
+    if source := manifest.holdout_of:
         blocks.append(f"The settings that {source} chose, on instances that it did not see.")
-    blocks.append(Notes(findings.warnings))
-    if findings.calibration:
-        blocks += calibration_blocks(named, output)
-    else:
-        blocks += [
-            named["means"],
-            Folded("Tests", [named["tests"]]),
-            Folded("Details", [named["details"]]),
-        ]
+    blocks += [Notes(findings.warnings), *kind.section(study, _tables(study), output)]
     curves = Picture(output / "convergence.png", convergence.CAPTION)
     timed = any(arm.seconds for arm in study.manifest.arms)
     return [*blocks, curves if timed else Folded("Convergence", [curves]), _mishaps(study)]
 
 
-def _tables(study: Study) -> dict[str, Table]:
-    if study.findings.calibration:
-        named = calibration_tables(study.findings.calibration)
-    else:
-        arms = [arm.label for arm in study.manifest.arms]
-        means = means_table(study, arms, marked=len(arms) == 2)
-        named = {"means": means, "tests": tests_table(study), "details": details_table(study)}
+def _tables(study: Study[Any]) -> dict[str, Table]:
+    named = kind_of(study.manifest).tables(study)
     return {name: dataclasses.replace(t, synthetic=study.synthetic) for name, t in named.items()}
 
 

@@ -5,20 +5,23 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from examlab.findings.calibration.choice import Calibration
 from examlab.findings.calibration.factor_figures import importance_figure, means_figure
 from examlab.findings.drawing.figure_files import write_figure
 from examlab.findings.drawing.slot_loads import loads_figure
 from examlab.findings.drawing.style import notice
 from examlab.findings.drawing.table_files import write_table
+from examlab.findings.kinds import read_study
 from examlab.findings.paper.catalogue import ITEMS
 from examlab.findings.paper.numbered_tables import TABLES
-from examlab.findings.study import Calibration, Study
+from examlab.findings.paper.sources import calibration_of
+from examlab.findings.study import Study
 
 
 def draw_items(items: Sequence[str], results: Path, reports: Path) -> None:
     """Write each item, such as ``table3`` or ``figure1``, in all its formats."""
     for item in items:
-        study = Study.read(results / ITEMS[item])
+        study = read_study(results / ITEMS[item])
         if item in TABLES:
             write_table(TABLES[item](study), reports / "tables" / item)
         else:
@@ -27,7 +30,7 @@ def draw_items(items: Sequence[str], results: Path, reports: Path) -> None:
 
 def _of_calibration(draw: Callable[[Calibration], Figure]) -> Callable[[Study], Figure]:
     def figure(study: Study) -> Figure:
-        calibration = study.findings.calibration
+        calibration = calibration_of(study)
         return draw(calibration) if calibration else notice("This study has no factors.")
 
     return figure

@@ -2,17 +2,18 @@
 
 from collections.abc import Callable
 
-from examlab.findings.calibration.factor_tables import p_cell
 from examlab.findings.comparison.arm_tables import (
-    budgets,
     cost_cell,
     dagger_note,
     means_table,
     sum_cell,
 )
+from examlab.findings.comparison.duels import Duel
+from examlab.findings.drawing.evidence import p_cell
 from examlab.findings.drawing.table import Cell, Row, Table, best_in_bold
 from examlab.findings.paper.printed import LITERATURE, printed_table
-from examlab.findings.study import Duel, Study
+from examlab.findings.paper.sources import as_comparison
+from examlab.findings.study import Study
 
 PAPER_ARMS = ("PARHGA", "PRIHGA", "MULTLS")
 
@@ -27,7 +28,7 @@ def _sizes(study: Study) -> Table:
 
 
 def _heuristics(study: Study) -> Table:
-    comparison, arms = study.comparison, ("SAT-MIN", "SAT-DIST")
+    comparison, arms = as_comparison(study).result, ("SAT-MIN", "SAT-DIST")
     rows: list[Row] = []
     for name, duel in comparison.duels(*arms).items():
         sides = [comparison.summaries[arm][name] for arm in arms]
@@ -37,8 +38,8 @@ def _heuristics(study: Study) -> Table:
     tests = ["Cost p(F)", "Cost p(U)", "Feasible p(F)", "Feasible p(U)"]
     return Table(
         "SAT-MIN against SAT-DIST: the mean over runs of the best clash-free cost, and of the "
-        f"number of clash-free samples. {budgets(study, arms)} A generation is one sample. p(F) is "
-        f"from one-way ANOVA and p(U) from Mann-Whitney.{dagger_note(rows)}",
+        f"number of clash-free samples. {study.manifest.budgets(arms)} A generation is one "
+        f"sample. p(F) is from one-way ANOVA and p(U) from Mann-Whitney.{dagger_note(rows)}",
         [*printed_table(2).columns, *tests],
         rows,
         synthetic=study.synthetic,
@@ -52,7 +53,7 @@ def _p_values(duel: Duel) -> list[Cell]:
 
 def _against_literature(study: Study, number: int) -> Table:
     """Our best costs beside other authors', on the instances that the paper's arms ran."""
-    summaries, printed = study.comparison.summaries, printed_table(number)
+    summaries, printed = as_comparison(study).result.summaries, printed_table(number)
     arms = list(summaries)
     others = [column for column in printed.columns[1:] if column not in PAPER_ARMS]
     published = {str(row[0]): dict(zip(printed.columns, row, strict=True)) for row in printed.rows}
@@ -72,8 +73,10 @@ def _against_literature(study: Study, number: int) -> Table:
     sums = best_in_bold([sum_cell([row[i] for row in costs]) for i in range(len(columns))])
     doubt = " Some figures of Caramia and of Carter lie below the verified records of 2021."
     return Table(
-        f"Best cost per student, with the best in bold. Ours: {budgets(study)} The other columns "
-        f"are quoted, by way of Aslan's paper, from {LITERATURE[number]}." + doubt * (number == 6),
+        f"Best cost per student, with the best in bold. Ours: {study.manifest.budgets()} The other "
+        f"columns are quoted, by way of Aslan's paper, from {LITERATURE[number]}."
+        + doubt
+        * (number == 6),
         ["Instance", *columns],
         [[name, *row] for name, row in zip(names, costs, strict=True)],
         [["Sum", *sums]],
@@ -84,8 +87,10 @@ def _against_literature(study: Study, number: int) -> Table:
 TABLES: dict[str, Callable[[Study], Table]] = {
     "table1": _sizes,
     "table2": _heuristics,
-    "table3": lambda study: means_table(study, ["PARHGA", "PRIHGA"], marked=True),
-    "table4": lambda study: means_table(study, ["PARHGA", "MULTLS", "PRIHGA"], marked=True),
+    "table3": lambda study: means_table(as_comparison(study), ["PARHGA", "PRIHGA"], marked=True),
+    "table4": lambda study: means_table(
+        as_comparison(study), ["PARHGA", "MULTLS", "PRIHGA"], marked=True
+    ),
     "table5": lambda study: _against_literature(study, 5),
     "table6": lambda study: _against_literature(study, 6),
 }

@@ -5,6 +5,7 @@ from typing import Literal
 from examlab.findings.cautions import FEW_GENERATIONS
 from examlab.findings.drawing.evidence import f_text
 from examlab.findings.paper.printed import STEPS
+from examlab.findings.paper.sources import as_comparison, calibration_of
 from examlab.findings.study import Study
 from examlab.stats.results import RankTest
 
@@ -30,7 +31,7 @@ def _score(tests: list[RankTest], adjusted: bool = False) -> tuple[int, int, str
 
 def duel(study: Study, first: str, second: str, everywhere: bool) -> Judgement:
     """Whether one arm beats another: on every instance, or on more than it loses."""
-    tests = [each.cost for each in study.comparison.duels(first, second).values()]
+    tests = [each.cost for each in as_comparison(study).result.duels(first, second).values()]
     if not tests:
         return _NOT_RUN
     wins, losses, text = _score(tests)
@@ -41,7 +42,7 @@ def duel(study: Study, first: str, second: str, everywhere: bool) -> Judgement:
 
 def equally_feasible(study: Study) -> Judgement:
     """Whether SAT-DIST is nowhere more often clash-free than SAT-MIN."""
-    duels = study.comparison.duels("SAT-DIST", "SAT-MIN").values()
+    duels = as_comparison(study).result.duels("SAT-DIST", "SAT-MIN").values()
     if not (tests := [each.feasibility for each in duels if each.feasibility]):
         return _NOT_RUN
     wins, _, text = _score(tests, adjusted=True)
@@ -50,7 +51,7 @@ def equally_feasible(study: Study) -> Judgement:
 
 def similar_sums(study: Study) -> Judgement:
     """Whether the two genetic algorithms' sums of mean costs are within 1%."""
-    comparison, arms = study.comparison, ("PARHGA", "PRIHGA")
+    comparison, arms = as_comparison(study).result, ("PARHGA", "PRIHGA")
     duels = comparison.duels(*arms)
     sides = [[comparison.summaries[arm][name] for name in duels] for arm in arms]
     if not duels or not all(each.whole for side in sides for each in side):
@@ -62,7 +63,7 @@ def similar_sums(study: Study) -> Judgement:
 
 def factor_order(study: Study, count: int) -> Judgement:
     """Whether the first ``count`` steps fix the paper's factors."""
-    calibration = study.findings.calibration
+    calibration = calibration_of(study)
     expected = [factor for factor, _, _ in STEPS[study.manifest.study]][:count]
     if not calibration or not set(expected) <= set(calibration.levels):
         return _NOT_RUN
@@ -79,7 +80,7 @@ def factor_order(study: Study, count: int) -> Judgement:
 def intensive_search_dominates(study: Study) -> Judgement:
     """Whether the first step fixes the local search, and at its intensive level."""
     verdict, text = factor_order(study, 1)
-    calibration = study.findings.calibration
+    calibration = calibration_of(study)
     if verdict == "reproduced" and calibration and calibration.steps[0].level != "vdls+hhls":
         return "not reproduced", text
     return verdict, text
@@ -87,7 +88,7 @@ def intensive_search_dominates(study: Study) -> Judgement:
 
 def mlp_agrees(study: Study) -> Judgement:
     """Whether the perceptron and ANOVA put the same two factors first."""
-    if not (calibration := study.findings.calibration):
+    if not (calibration := calibration_of(study)):
         return _NOT_RUN
     importance, steps = calibration.importance, calibration.steps[:2]
     if not importance.readable:
@@ -101,7 +102,7 @@ def mlp_agrees(study: Study) -> Judgement:
 
 def never_improve(study: Study) -> Judgement:
     """Whether no run of a pure genetic algorithm beats its initial population."""
-    arms = study.comparison.summaries
+    arms = as_comparison(study).result.summaries
     if not all(arms.get(arm) for arm in ("pure PARHGA", "pure PRIHGA")):
         return _NOT_RUN
     arms = {arm: each for arm, each in arms.items() if arm.startswith("pure P")}

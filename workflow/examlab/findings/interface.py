@@ -1,0 +1,56 @@
+"""What a kind of study provides. kinds.py lists the kinds."""
+
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import Generic
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from examlab.findings.drawing.page import Block
+from examlab.findings.drawing.table import Table
+from examlab.findings.study import Result, Study
+from examlab.study_files.manifest import Manifest
+
+
+class Kind(ABC, Generic[Result]):
+    """Only ``analyse`` and ``curves_by`` see the runs. The rest draws the stored result."""
+
+    name: str  # as in study.json
+    result: type[Result]
+
+    @abstractmethod
+    def analyse(self, manifest: Manifest, runs: pd.DataFrame) -> tuple[Result, list[str]]:
+        """The result, and what a reader should know before trusting it."""
+
+    def curves_by(self, result: Result) -> str:
+        """The column of runs.csv whose values each get a convergence curve."""
+        return "arm"
+
+    @abstractmethod
+    def summary(self, study: Study[Result]) -> list[str]:
+        """The result in a few lines, for the terminal."""
+
+    def files(self, study: Study[Result]) -> dict[str, str]:
+        """By name, what else to write beside the runs, such as settings.yaml."""
+        return {}
+
+    @abstractmethod
+    def tables(self, study: Study[Result]) -> dict[str, Table]:
+        """The tables, by the names of their files."""
+
+    @abstractmethod
+    def figures(self, study: Study[Result]) -> dict[str, Figure]:
+        """The figures, by the names of their files."""
+
+    @abstractmethod
+    def effort(self, manifest: Manifest) -> str:
+        """A sentence on how many runs of what length the design asks for."""
+
+    @abstractmethod
+    def answer(self, study: Study[Result]) -> list[Block]:
+        """The first screen of the study's page: what to use, how sure that is, what to run next."""
+
+    @abstractmethod
+    def section(self, study: Study[Result], tables: dict[str, Table], output: Path) -> list[Block]:
+        """The evidence, as part of a page. The figures lie in ``output``."""

@@ -1,0 +1,19 @@
+"""A study as the kind that the paper needs. A user may give its name to a study of another kind."""
+
+from typing import Any
+
+from examlab.findings.calibration.choice import Calibration
+from examlab.findings.comparison.duels import Comparison
+from examlab.findings.study import Study
+
+
+def as_comparison(study: Study[Any]) -> Study[Comparison]:
+    """The study, or in its place a comparison without arms."""
+    if isinstance(study.result, Comparison):
+        return study
+    return Study(study.manifest, study.findings, Comparison(summaries={}, pairings=[]))
+
+
+def calibration_of(study: Study[Any]) -> Calibration | None:
+    """The study's result, if it is a calibration."""
+    return study.result if isinstance(study.result, Calibration) else None
