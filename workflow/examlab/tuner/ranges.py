@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 DIGITS = 3
 """Values are rounded to about a thousandth of their range, so that they read well."""
@@ -34,7 +35,7 @@ class Range:
 
     def value(self, position: float) -> int | float:
         """The rounded value at a position."""
-        start, end = self._ends
+        start, end = self.ends
         exact = start + position * (end - start)
         exact = math.exp(exact) if self.log else exact
         if self.integer:
@@ -45,13 +46,14 @@ class Range:
 
     def position(self, value: float) -> float:
         """Where a value lies: below 0 or above 1 if it is out of the range."""
-        start, end = self._ends
+        start, end = self.ends
         if self.log and value <= 0:
             return -math.inf
         return ((math.log(value) if self.log else value) - start) / (end - start)
 
-    @property
-    def _ends(self) -> tuple[float, float]:
+    @cached_property
+    def ends(self) -> tuple[float, float]:
+        """Positions 0 and 1 on the range's scale."""
         margin = 0.5 * self.integer  # so that the bounds get a whole share of the positions
         start, end = self.low - margin, self.high + margin
         return (math.log(start), math.log(end)) if self.log else (start, end)

@@ -1,0 +1,28 @@
+"""Finding the thresholds at which a range's effect jumps, which no smooth curve can follow."""
+
+import numpy as np
+
+from examlab.tuner.basis import Cliff
+from examlab.tuner.process import Process
+
+EVIDENCE = 6.0
+"""The gain in log likelihood that a cliff must bring: more than the best of hundreds by chance."""
+
+
+def next_cliff(process: Process) -> Cliff | None:
+    """The jump that would explain most of what the process does not, if that is enough."""
+    space, points = process.sample.basis.space, process.sample.seen.points
+    best, most = None, EVIDENCE
+    for column, name in enumerate(space.names):
+        order = np.argsort(points[:, column])[: np.isfinite(points[:, column]).sum()]
+        if name not in space.ranges or len(order) < 2:
+            continue
+        # A jump after each row at once: a term of variance 1 on the rows so far.
+        positions = points[order, column]
+        pull = process.pulls[order].cumsum()[:-1]
+        lower = np.tril(process.inverse[np.ix_(order, order)])
+        hold = 1 + (2 * lower.sum(axis=1) - lower.diagonal()).cumsum()[:-1]
+        gains = np.where(np.diff(positions) > 0, (pull**2 / hold - np.log(hold)) / 2, 0)
+        if gains[at := gains.argmax()] > most:
+            best, most = Cliff(column, positions[at], positions[at + 1]), gains[at]
+    return best

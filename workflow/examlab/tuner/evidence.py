@@ -1,0 +1,47 @@
+"""The runs that a model can learn from, as arrays."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from examlab.tuner.points import Floats, Indices, Mask, Points
+from examlab.tuner.space import Identity, identity
+from examlab.tuner.trials import Run
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A row for each run. Lower results are better, and NaN is a failure."""
+
+    points: Floats
+    instances: Indices
+    results: Floats
+    instance_count: int
+
+    @classmethod
+    def of(cls, runs: Sequence[Run], points: Points, instances: Sequence[str]) -> Self:
+        """Without the runs on other instances, and those of settings outside the space."""
+        index = {name: number for number, name in enumerate(instances)}
+        encoded: dict[Identity, Floats | None] = {}
+        rows = []
+        for trial, value in runs:
+            if (key := identity(trial.settings)) not in encoded:
+                encoded[key] = points.encode(trial.settings)
+            if (point := encoded[key]) is not None and trial.instance in index:
+                result = value if value is not None and math.isfinite(value) else np.nan
+                rows.append([*point, index[trial.instance], result])
+        table = np.array(rows, np.float64).reshape(-1, len(points.sizes) + 2)
+        return cls(table[:, :-2], table[:, -2].astype(np.intp), table[:, -1], len(instances))
+
+    @property
+    def valid(self) -> Mask:
+        """The runs that did not fail."""
+        return ~np.isnan(self.results)
+
+    def only(self, rows: Mask) -> Self:
+        """Some of the runs."""
+        kept = self.points[rows], self.instances[rows], self.results[rows]
+        return type(self)(*kept, self.instance_count)

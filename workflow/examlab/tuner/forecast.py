@@ -1,0 +1,59 @@
+"""What a process foretells of the weighted mean over its blocks."""
+
+import numpy as np
+from scipy import linalg
+
+from examlab.tuner.points import Floats, labels
+from examlab.tuner.priors import DISSENT, OWN, PRIVATE
+from examlab.tuner.process import OFFSET, Process
+
+
+class Forecast:
+    """At some points, for blocks with these ``shares`` of the mean."""
+
+    def __init__(self, process: Process, shares: Floats, points: Floats) -> None:
+        self.process, self.shares = process, shares
+        rows = process.sample.seen
+        self._seen = process.sample.basis.see(points)
+        self._common = process.common(self._seen, rows)
+        names = labels(np.vstack([points, rows.points]))
+        self._same = names[: len(points), None] == names[len(points) :]
+
+    def shared(self) -> Floats:
+        """The score that the blocks have in common, with their mean offset."""
+        process = self.process
+        offsets = OFFSET * (1 + self.shares[process.sample.blocks]) @ process.pulls
+        return (self._common + process.sizes[OWN] * self._same) @ process.pulls + offsets
+
+    def by_block(self) -> Floats:
+        """The score of each point (rows) in each block (columns)."""
+        process, sizes = self.process, self.process.sizes
+        members = process.sample.blocks[:, None] == np.arange(len(self.shares))
+        pulls = process.pulls[:, None] * members
+        smooth, own = self._common @ pulls + OFFSET * pulls.sum(axis=0), self._same @ pulls
+        shared = (smooth + sizes[OWN] * own).sum(axis=1, keepdims=True)
+        offsets = (1 - sizes[DISSENT]) * OFFSET * pulls.sum(axis=0)
+        return shared + sizes[DISSENT] * smooth + offsets + sizes[PRIVATE] * own
+
+    def deviation(self) -> Floats:
+        """The standard deviation of each point's mean score."""
+        prior = self._prior(
+            self.process.common_variance(self._seen), 1.0, self.shares @ self.shares
+        )
+        return np.sqrt(np.maximum(prior - (self._explained() ** 2).sum(axis=0), 0))
+
+    def covariance(self) -> Floats:
+        """Of the mean scores of distinct points."""
+        common, explained = self.process.common(self._seen, self._seen), self._explained()
+        prior = self._prior(common, np.eye(len(common)), self.shares @ self.shares)
+        return prior - explained.T @ explained
+
+    def _prior(self, common: Floats, same: Floats | float, overlap: Floats | float) -> Floats:
+        sizes = self.process.sizes
+        own = same * (sizes[OWN] + sizes[PRIVATE] * overlap)
+        return common * (1 + sizes[DISSENT] * overlap) + own + OFFSET * (1 + overlap)
+
+    def _explained(self) -> Floats:
+        overlap = self.shares[self.process.sample.blocks]
+        cross = self._prior(self._common, self._same.astype(np.float64), overlap)
+        return linalg.solve_triangular(self.process.root, cross.T, lower=True, check_finite=False)

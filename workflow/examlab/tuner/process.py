@@ -1,0 +1,172 @@
+"""A Gaussian process over points and blocks of instances.
+
+A run's score is the sum of each factor's own effect, a Matérn 5/2 term for what the factors do
+together, its block's offset and own version of both, its point's own deviation, and noise.
+
+scikit-learn's process holds the kernel's derivative by every parameter in memory. Here the
+gradient takes a few matrix products, and replicates are folded into one row.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg, optimize
+
+from examlab.tuner.basis import Basis, Seen
+from examlab.tuner.points import Floats, Indices, labels
+from examlab.tuner.priors import BEND, DISSENT, JOINT, NOISE, OWN, PRIVATE, Prior
+from examlab.tuner.warp import Warp
+
+OFFSET = 1.0
+"""The variance of a block's offset, and of the offset that all share."""
+
+_NUDGE = 1e-5
+"""The step of the one derivative that is taken numerically, by the warp's bend."""
+
+
+class Sample:
+    """Runs, and the rows into which those of one point and block fold."""
+
+    def __init__(
+        self, basis: Basis, points: Floats, blocks: Indices, values: Floats, weights: Floats
+    ) -> None:
+        self.basis, self.values, self.weights = basis, values, weights
+        self.rows = labels(np.column_stack([points, blocks]))
+        first = np.unique(self.rows, return_index=True)[1]
+        self.seen, self.blocks = basis.see(points[first]), blocks[first]
+        self.row_weights = np.bincount(self.rows, weights)
+        names = labels(self.seen.points)
+        self.same_point = np.nonzero(names[:, None] == names)
+        self.same_block = (self.blocks[:, None] == self.blocks).astype(np.float64)
+
+    def row_means(self, scores: Floats) -> Floats:
+        """The weighted mean of each row's runs."""
+        return np.bincount(self.rows, self.weights * scores) / self.row_weights
+
+
+@dataclass
+class Process:
+    """The posterior, for given parameters. Without ``warped``, values are only standardised."""
+
+    sample: Sample
+    prior: Prior
+    logs: Floats
+    warped: bool = True
+
+    def __post_init__(self) -> None:
+        sample, sizes = self.sample, np.exp(self.logs)
+        self.sizes, self.warp = sizes, self._warp(self.logs[BEND])
+        self.scores = self.warp(sample.values)
+        self.means = sample.row_means(self.scores)
+        self._joint, self._joint_slope = self._matern(sample.seen, sample.seen)
+        self._common = self._additive(sample.seen, sample.seen) + self._joint
+        self._sharing = 1 + sizes[DISSENT] * sample.same_block
+        matrix = self._common * self._sharing
+        matrix += OFFSET * sample.same_block
+        matrix += OFFSET
+        matrix[sample.same_point] += sizes[OWN]
+        matrix.flat[:: len(matrix) + 1] += sizes[PRIVATE] + sizes[NOISE] / sample.row_weights
+        self.root = linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
+        self.pulls = linalg.cho_solve((self.root, True), self.means, check_finite=False)
+
+    def fitted(self, steps: int) -> "Process":
+        """The process after so many steps towards the most probable parameters."""
+
+        def loss(logs: Floats) -> tuple[float, Floats]:
+            process = Process(self.sample, self.prior, logs, self.warped)
+            return process.loss(), process.gradient()
+
+        options = {"maxiter": steps, "maxfun": 2 * steps, "gtol": 0.1}
+        found = optimize.minimize(
+            loss, self.logs, jac=True, method="L-BFGS-B", bounds=self.prior.bounds, options=options
+        )
+        return Process(self.sample, self.prior, found.x, self.warped)
+
+    @cached_property
+    def inverse(self) -> Floats:
+        """Of the rows' covariance."""
+        lower = linalg.lapack.dpotri(self.root, lower=True)[0]
+        full = lower.T + lower
+        full.flat[:: len(full) + 1] /= 2
+        return full
+
+    def loss(self) -> float:
+        """Minus the logarithm of the parameters' posterior density, but for a constant."""
+        off = self.logs - self.prior.mean
+        replicates = len(self.scores) - len(self.means)
+        rest = self.means @ self.pulls + replicates * self.logs[NOISE]
+        rest += off @ self.prior.precision @ off
+        return rest / 2 + np.log(self.root.diagonal()).sum() + self._loss_of_runs(self.warp)
+
+    def gradient(self) -> Floats:
+        """Of the loss, by the logarithms of the parameters."""
+        sample, seen, sizes = self.sample, self.sample.seen, self.sizes
+        by_entry = self.inverse - np.outer(self.pulls, self.pulls)  # twice the derivative
+        by_common = by_entry * self._sharing
+        twice = np.zeros_like(sizes)
+
+        by_shape = ((by_common @ seen.shapes) * seen.shapes).sum(axis=0)
+        twice[self.prior.variances] = np.bincount(seen.kinds, by_shape, self.prior.variances.stop)
+        by_distance, places = by_common * self._joint_slope, seen.coordinates
+        by_place = by_distance.sum(axis=0) @ places**2 - ((by_distance @ places) * places).sum(0)
+        twice[self.prior.reaches] = np.bincount(seen.factors, 2 * by_place)
+        twice[JOINT] = np.vdot(by_common, self._joint) / sizes[JOINT]
+        twice[OWN], twice[PRIVATE] = by_entry[sample.same_point].sum(), by_entry.trace()
+        twice[DISSENT] = np.vdot(by_entry * sample.same_block, self._common)
+        twice[NOISE] = (by_entry.diagonal() / sample.row_weights).sum()
+        gradient = twice * sizes / 2
+
+        replicates = len(self.scores) - len(self.means)
+        gradient[NOISE] += (replicates - self._scatter(self.scores)) / 2
+        nudged = self._warp(self.logs[BEND] + _NUDGE)
+        change = self.pulls @ (sample.row_means(nudged(sample.values)) - self.means)
+        change += self._loss_of_runs(nudged) - self._loss_of_runs(self.warp)
+        gradient[BEND] = change / _NUDGE
+        return gradient + self.prior.precision @ (self.logs - self.prior.mean)
+
+    def surprises(self) -> tuple[Floats, Floats]:
+        """How far each run's score lies from what the other runs foretell, and its deviation."""
+        sample, noise = self.sample, self.sizes[NOISE]
+        row_noise = noise / sample.row_weights
+        residuals = self.scores - (self.means - row_noise * self.pulls)[sample.rows]
+        unsure = (row_noise - row_noise**2 * self.inverse.diagonal())[sample.rows]
+        rest = np.maximum(1 - unsure * sample.weights / noise, 1e-12)
+        return residuals / rest, np.sqrt(noise / sample.weights / rest)
+
+    def common(self, one: Seen, other: Seen) -> Floats:
+        """The prior covariance of the smooth effects that all blocks share."""
+        return self._additive(one, other) + self._matern(one, other)[0]
+
+    def common_variance(self, seen: Seen) -> Floats:
+        """The diagonal of ``common``."""
+        return seen.shapes**2 @ self.sizes[seen.kinds] + self.sizes[JOINT]
+
+    def _additive(self, one: Seen, other: Seen) -> Floats:
+        return (one.shapes * self.sizes[one.kinds]) @ other.shapes.T
+
+    def _matern(self, one: Seen, other: Seen) -> tuple[Floats, Floats]:
+        """The joint term, and its derivative by the squared distance."""
+        stretch = np.sqrt(5 * self.sizes[self.prior.reaches][one.factors])
+        left, right = one.coordinates * stretch, other.coordinates * stretch
+        squares = (-2 * left) @ right.T
+        squares += (left**2).sum(axis=1)[:, None]
+        squares += (right**2).sum(axis=1)
+        distances = np.sqrt(np.abs(squares, out=squares))
+        decay = np.exp(self.logs[JOINT] - distances)
+        distances += 1
+        distances *= decay
+        squares *= decay
+        return distances + squares / 3, distances * (-5 / 6)
+
+    def _warp(self, log_bend: float) -> Warp:
+        return Warp.of(self.sample.values, float(np.exp(log_bend)) if self.warped else 1e-9)
+
+    def _scatter(self, scores: Floats) -> float:
+        """Of the runs around their rows' means, in units of the noise."""
+        within = scores - self.sample.row_means(scores)[self.sample.rows]
+        return self.sample.weights @ within**2 / self.sizes[NOISE]
+
+    def _loss_of_runs(self, warp: Warp) -> float:
+        values = self.sample.values
+        return self._scatter(warp(values)) / 2 - np.log(warp.slope(values)).sum()
