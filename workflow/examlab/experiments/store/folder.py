@@ -1,16 +1,13 @@
 """The run store. It alone decides what is done, and nothing ever deletes a record from it."""
 
-import contextlib
 import secrets
 import sys
-from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
+from examlab.experiments.store.claims import claim
 from examlab.experiments.store.record import Record, read_record
 from examlab.experiments.store.sealed import DamagedFile, read_sealed, write_sealed
-from examtt.errors import file_error
 
 CHECKPOINT = ".checkpoint"
 
@@ -52,22 +49,6 @@ class Store:
             print(f"{damage} It is now {aside}, and the run is done again.", file=sys.stderr)
             return None
 
-    @contextlib.contextmanager
-    def claim(self, run_id: str) -> Iterator[bool]:
-        """Try to become the one process that works on a run. A claim dies with its process."""
-        path = self.path(run_id, ".lock")
-        lock = FileLock(path)
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            lock.acquire(blocking=False)
-        except Timeout:
-            yield False
-            return
-        except OSError as error:
-            raise file_error(path.parent, "written", error) from None
-        try:
-            yield True
-            # The run is done, so whoever locks this name from now on has nothing to write.
-            path.unlink(missing_ok=True)
-        finally:
-            lock.release()
+    def claim(self, run_id: str) -> AbstractContextManager[bool]:
+        """Try to become the one process that works on a run."""
+        return claim(self.path(run_id, ".lock"))
