@@ -1,73 +1,220 @@
-"""The download, against a server of our own on loopback."""
+"""Downloads of the real files, from a server of our own on loopback."""
 
-import hashlib
+import csv
+import dataclasses
 import http.server
-import io
+import os
+import shutil
+import socket
 import threading
-import zipfile
+import time
+import types
 
+import pooch.core
 import pytest
 
-from examlab.experiments.config import download
-from examtt import InputError
+from examlab.experiments.config import catalogue, transfer
+from examlab.experiments.config.download import locate
+from examlab.experiments.config.instances import InstanceEntry
+from examtt import InputError, read_instance
+from examtt.known import BY_DIGEST, PUBLISHED, TORONTO, lookup
+
+
+class Handler(http.server.BaseHTTPRequestHandler):
+    """Serves the real files. Each request takes the next of the server's faults, if any is left."""
+
+    def do_GET(self):
+        name = self.path.removeprefix("/files/")
+        self.server.asked.append(name)
+        fault = self.server.faults.pop(0) if self.server.faults else None
+        if fault == "silent":
+            self.server.closing.wait(30)
+            return
+        if fault in (404, 503):
+            self.send_error(fault)
+            return
+        content = self.server.files[name].read_bytes()
+        content = {"altered": content[::-1], "longer": content * 2}.get(fault, content)
+        self.send_response(200)
+        if fault != "cut, with no length":
+            self.send_header("Content-Length", str(len(content)))
+        self.end_headers()
+        if fault == "slow":
+            for byte in content[:30]:
+                self.wfile.write(bytes([byte]))
+                time.sleep(0.05)
+            content = content[30:]
+        self.wfile.write(content[:2000] if str(fault).startswith("cut") else content)
+
+    def log_message(self, *_):
+        pass
 
 
 @pytest.fixture
-def server(monkeypatch, tmp_path):
-    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        archive.writestr("a.stu", "1 2\n")
-        archive.writestr("a.crs", "1 1\n2 1\n")
-
-    class Handler(http.server.BaseHTTPRequestHandler):
-        def do_GET(self):
-            served.requests += 1
-            served.awake.wait(30)
-            self.send_response(served.status)
-            self.end_headers()
-            self.wfile.write(served.content)
-
-    served = http.server.HTTPServer(("127.0.0.1", 0), Handler)
-    served.content, served.status, served.requests = content.getvalue(), 200, 0
-    served.awake = threading.Event()
-    served.awake.set()
-    monkeypatch.setattr(download, "URL", f"http://127.0.0.1:{served.server_port}/all_file.zip")
-    monkeypatch.setattr(download, "SHA256", hashlib.sha256(served.content).hexdigest())
+def cache(tmp_path, monkeypatch):
     monkeypatch.setenv("EXAMLAB_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+@pytest.fixture
+def server(shared_data, cache, monkeypatch):
+    served = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    served.files = {path.name: path for path in shared_data.glob("*/*")}
+    served.asked, served.faults, served.closing = [], [], threading.Event()
+    served.address = f"http://127.0.0.1:{served.server_port}/files"
+    monkeypatch.setenv("EXAMLAB_MIRROR", served.address + "/")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.delenv("EXAMLAB_DATA", raising=False)
+    monkeypatch.setattr(pooch.core, "time", types.SimpleNamespace(sleep=lambda _: None))
     threading.Thread(target=served.serve_forever, args=[0.01]).start()
     yield served
-    served.awake.set()
+    served.closing.set()
     served.shutdown()
     served.server_close()
 
 
-def test_the_archive_is_fetched_once(server):
-    assert [download.toronto_file("a", None).read_text() for _ in range(2)] == ["1 2\n"] * 2
-    assert server.requests == 1
+@pytest.fixture
+def no_mirror(server, monkeypatch):
+    """The server stands where the public addresses do."""
+    for collection in catalogue.ADDRESSES:
+        monkeypatch.setitem(catalogue.ADDRESSES, collection, server.address)
+    monkeypatch.delenv("EXAMLAB_MIRROR")
 
 
-@pytest.mark.parametrize("fault", ["checksum", "404", "timed out"])
-def test_a_failed_download_names_the_remedies_and_keeps_nothing(
-    server, fault, monkeypatch, tmp_path
+def path_of(name, data=None):
+    return locate(name, InstanceEntry(), data).path
+
+
+def kept(cache):
+    return sorted(path.name for path in cache.rglob("*") if path.is_file())
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def test_the_catalogue_is_the_published_list(shared_data):
+    ours = [(file.name, str(file.size), file.sha256, file.address) for file in catalogue.FILES]
+    assert ours == [tuple(row.values()) for row in rows(shared_data / "downloads.csv")]
+    assert {file.instance for file in catalogue.FILES} == set(PUBLISHED)
+
+
+def test_each_udine_instance_has_its_own_slots_and_record(shared_data):
+    table = rows(shared_data / "udine.csv")
+    assert (*TORONTO, *(row["instance"] for row in table)) == PUBLISHED
+    for row in table:
+        known = lookup(types.SimpleNamespace(digest=row["digest"], slots=int(row["slots"])))
+        assert known.name == row["instance"]
+        assert known.best_known_penalty == int(row["best_known_penalty"])
+
+
+def test_shared_enrolments_are_told_apart_by_their_slots(shared_data):
+    eleven = read_instance(shared_data / "udine/ITC2007_11.in")
+    three = dataclasses.replace(eleven, slots=36)
+    assert [lookup(each).name for each in (three, eleven)] == ["ITC2007_3", "ITC2007_11"]
+    assert eleven.digest not in BY_DIGEST
+
+
+def test_every_real_file_arrives_once_and_whole(server, cache):
+    files = [file for file in catalogue.FILES if file.name in server.files]
+    assert len(files) >= 34
+    for file in files * 2:
+        copy = path_of(file.instance).with_name(file.name)
+        assert copy.read_bytes() == server.files[file.name].read_bytes()
+    assert sorted(server.asked) == kept(cache) == sorted(file.name for file in files)
+
+
+@pytest.mark.parametrize(
+    ("name", "files"), [("sta-f-83", ["sta-f-83.crs", "sta-f-83.stu"]), ("D5-1-17", ["D5-1-17.in"])]
+)
+def test_only_what_is_needed_is_fetched(server, no_mirror, name, files):
+    assert lookup(read_instance(path_of(name))).name == name
+    assert server.asked == files
+
+
+def test_a_damaged_copy_is_fetched_again(server):
+    path_of("D5-3-18").write_text("damaged")
+    assert path_of("D5-3-18").read_bytes() == server.files["D5-3-18.in"].read_bytes()
+
+
+def test_a_passing_fault_is_tried_again(server, cache):
+    server.faults = [503, "cut"]
+    path_of("D5-3-18")
+    assert (len(server.asked), kept(cache)) == (3, ["D5-3-18.in"])
+
+
+def test_a_slow_line_does_not_time_out(server, monkeypatch):
+    monkeypatch.setattr(transfer, "SILENCE_SECONDS", 1.0)  # the transfer takes 1.5 s
+    server.faults = ["slow"] * 3
+    assert path_of("D5-3-18").exists()
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        (404, "answered 404"),
+        ("altered", "checksum is wrong"),
+        ("longer", "checksum is wrong"),
+        ("cut", "was cut off"),
+        ("cut, with no length", "2000 of 3306 bytes: it was cut off"),
+        ("silent", "timed out"),
+    ],
+)
+def test_a_failure_names_its_cause_and_keeps_nothing(server, cache, fault, cause, monkeypatch):
+    if fault == "silent":
+        monkeypatch.setattr(transfer, "SILENCE_SECONDS", 0.05)
+    server.faults = [fault] * 3
+    with pytest.raises(InputError, match=f"D5-3-18.in .*{cause}.*EXAMLAB_MIRROR.*EXAMLAB_DATA"):
+        path_of("D5-3-18")
+    assert kept(cache) == []
+
+
+def test_no_network(server, cache, monkeypatch):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        monkeypatch.setenv("EXAMLAB_MIRROR", f"http://127.0.0.1:{deaf.getsockname()[1]}")
+        with pytest.raises(InputError, match=r"no connection \(Connection refused\).*demo"):
+            path_of("sta-f-83")
+    assert kept(cache) == []
+
+
+@pytest.mark.parametrize("obstacle", ["a file", "its mode"])
+def test_a_cache_that_cannot_be_written(server, cache, obstacle):
+    cache.touch() if obstacle == "a file" else cache.mkdir(mode=0o555)
+    if cache.is_dir() and os.access(cache, os.W_OK):
+        pytest.skip("root writes to any folder")
+    with pytest.raises(InputError, match=r"cache cannot be written: \w.*EXAMLAB_CACHE"):
+        path_of("sta-f-83")
+    assert server.asked == []
+
+
+def test_a_named_folder_may_hold_a_folder_for_each_collection(server, shared_data):
+    assert path_of("sta-f-83", shared_data) == shared_data / "toronto/sta-f-83.stu"
+    assert path_of("D5-3-18", shared_data) == shared_data / "udine/D5-3-18.in"
+
+
+def test_a_wrong_folder_is_an_error_even_with_a_mirror(server, tmp_path):
+    with pytest.raises(InputError, match=r"sta-f-83\.stu: there is no such file.*demo"):
+        path_of("sta-f-83", tmp_path / "mistyped")
+    assert server.asked == []
+
+
+def test_a_folder_of_one_collection_never_leads_to_the_public_address(
+    server, no_mirror, shared_data, monkeypatch
 ):
-    server.content += b"x"
-    server.status = 404 if fault == "404" else 200
-    if fault == "timed out":
-        monkeypatch.setattr(download, "PATIENCE_SECONDS", 0.05)
-        server.awake.clear()
-    with pytest.raises(InputError, match=f"{fault}.*EXAMLAB_DATA.*demo"):
-        download.toronto_file("a", None)
-    assert not (tmp_path / "cache").exists()
+    monkeypatch.setenv("EXAMLAB_DATA", str(shared_data / "toronto"))
+    with pytest.raises(InputError, match=r"no such file. Put it there, from http.*D5-3-18\.in"):
+        path_of("D5-3-18")
+    assert server.asked == []
+    with monkeypatch.context() as meanwhile:
+        meanwhile.setenv("EXAMLAB_MIRROR", server.address)
+        fetched = path_of("D5-3-18")
+    assert path_of("D5-3-18") == fetched
+    assert server.asked == ["D5-3-18.in"]
 
 
-def test_a_named_folder_never_leads_to_a_download(server, tmp_path):
-    with pytest.raises(InputError, match=r"a\.stu: there is no such file.*demo"):
-        download.toronto_file("a", tmp_path)
-    (tmp_path / "all_file.zip").write_bytes(server.content)
-    assert download.toronto_file("a", tmp_path).read_text() == "1 2\n"
-    assert server.requests == 0
-
-
-def test_the_checksum_is_the_real_archives(shared_data):
-    content = (shared_data / "toronto/all_file.zip").read_bytes()
-    assert hashlib.sha256(content).hexdigest() == download.SHA256
+def test_a_folder_with_only_the_archive_is_told_to_unzip_it(server, tmp_path):
+    shutil.copy(server.files["all_file.zip"], tmp_path)
+    with pytest.raises(InputError, match=r"unzip all_file\.zip"):
+        path_of("sta-f-83", tmp_path)
+    assert server.asked == []

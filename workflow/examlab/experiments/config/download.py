@@ -1,85 +1,95 @@
-"""Finding the Toronto files: in the user's folder, or by a checksummed download."""
+"""Finding a published instance: in the user's folder, in the cache, or by a download."""
 
-import hashlib
-import io
 import os
-import sys
-import threading
-import urllib.request
-import zipfile
 from pathlib import Path
 
+from examlab.experiments.config.catalogue import FILES, PublishedFile
 from examlab.experiments.config.instances import InstanceEntry, expanded
 from examtt.errors import InputError
-from examtt.files import write_atomically
-from examtt.formats.text import read_bytes
 from examtt.user_cache import cache_root
 
-URL = (
-    "https://raw.githubusercontent.com/nunocsleite/cMA-ETP-Toronto/"
-    "a3a601ff7695172f332880ca53a90642fc1b681b/ETTP-Benchmarks/Toronto/all_file.zip"
-)
-SHA256 = "3d85eabaf97f3d2ce251d61f3482d9c883de17fc7dd6f515a55621b5382d8dd7"
-PATIENCE_SECONDS = 10.0
-_MAX_BYTES = 5_000_000
+# The Toronto files as they are handed round. Its compression, Implode, is beyond zipfile.
+ARCHIVE = "all_file.zip"
 _DEMO = "or try the demo, which needs no data: --configfile config/demo.yaml."
+_BY_HAND = "put the instance's files in a folder, and name it in EXAMLAB_DATA or under 'data'"
 
 
 def locate(name: str, entry: InstanceEntry, data: Path | None) -> InstanceEntry:
     """An instance's entry, with the path filled in for a published instance."""
     if entry.path or entry.generate:
         return entry
-    folder = os.environ.get("EXAMLAB_DATA") or data
-    path = toronto_file(name, expanded(folder) if folder else None)
-    return entry.model_copy(update={"path": path})
+    files = [file for file in FILES if file.instance == name]
+    if not files:
+        raise InputError(f"{name!r} is no published instance, so it needs a path.")
+    main = next(file for file in files if file.suffix != ".crs")
+    named = os.environ.get("EXAMLAB_DATA") or data
+    folder = _in_folder(main, files, expanded(named)) if named else _fetched(files)
+    return entry.model_copy(update={"path": folder / main.name})
 
 
-def toronto_file(name: str, folder: Path | None) -> Path:
-    """An instance's .stu. A folder that lacks it is an error, and never leads to a download."""
-    if folder and (folder / f"{name}.stu").exists():
-        return folder / f"{name}.stu"
-    if folder and not (folder / "all_file.zip").exists():
+def _in_folder(main: PublishedFile, files: list[PublishedFile], folder: Path) -> Path:
+    """Where an instance lies, if the user names a folder. That never leads to a public address."""
+    held = _holdings(folder)
+    if main in held:
+        return held[main]
+    cached = all(file.is_in(_cache(file)) for file in files)
+    if main.collection == "toronto" and os.path.isfile(folder / ARCHIVE):  # noqa: PTH113
+        if cached:
+            return _cache(main)
         raise InputError(
-            f"{folder / name}.stu: there is no such file. Point EXAMLAB_DATA, or 'data' in the "
-            f"config, at the folder of the Toronto files; unset both to download them; {_DEMO}"
+            f"{folder / main.name}: there is no such file, and Python cannot unpack {ARCHIVE}. "
+            f"Unzip it in that folder: unzip {ARCHIVE}"
         )
-    path = cache_root() / "toronto" / f"{name}.stu"
-    if not (path.exists() and path.with_suffix(".crs").exists()):
-        source = folder / "all_file.zip" if folder else URL
-        _unpack(read_bytes(source) if isinstance(source, Path) else _fetch(), source, path.parent)
-    return path
-
-
-def _unpack(content: bytes, source: Path | str, folder: Path) -> None:
-    if hashlib.sha256(content).hexdigest() != SHA256:
-        raise _unavailable(source, "its checksum is wrong")
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        for member in archive.namelist():
-            write_atomically(folder / Path(member).name, archive.read(member))
-
-
-def _fetch() -> bytes:
-    """The archive. A thread bounds the whole wait, which a socket's time-out does not."""
-    outcome: list[bytes | Exception] = []
-
-    def fetch() -> None:
-        try:
-            with urllib.request.urlopen(URL, timeout=PATIENCE_SECONDS) as response:
-                outcome.append(response.read(_MAX_BYTES))
-        except Exception as error:  # handed to the thread that waits
-            outcome.append(error)
-
-    print("Downloading the Toronto instances.", file=sys.stderr)
-    thread = threading.Thread(target=fetch, daemon=True)
-    thread.start()
-    thread.join(PATIENCE_SECONDS)
-    if outcome and isinstance(outcome[0], bytes):
-        return outcome[0]
-    raise _unavailable(URL, outcome[0] if outcome else f"timed out after {PATIENCE_SECONDS:g} s")
-
-
-def _unavailable(source: object, cause: object) -> InputError:
-    return InputError(
-        f"The Toronto instances could not be had from {source}: {cause}. Put that archive, or its "
-        f"files, in a folder and name it in EXAMLAB_DATA or under 'data' in the config; {_DEMO}"
+    # A folder of one collection says nothing of where the other is.
+    other = bool(held) and all(file.collection != main.collection for file in held)
+    if other and (cached or os.environ.get("EXAMLAB_MIRROR")):
+        return _fetched(files)
+    raise InputError(
+        f"{folder / main.name}: there is no such file. Put it there, from {main.address}; point "
+        f"EXAMLAB_DATA, or 'data' in the config, at the folder of the {main.collection.title()} "
+        f"files; unset both to download them; {_DEMO}"
     )
+
+
+def _holdings(folder: Path) -> dict[PublishedFile, Path]:
+    """The files that lie in a folder, or in a subfolder named for their collection, and where."""
+    return {
+        file: place
+        for file in FILES
+        for place in (folder / file.collection, folder)
+        if os.path.isfile(place / file.name)  # noqa: PTH113  Path's raises in a closed folder
+    }
+
+
+def _cache(file: PublishedFile) -> Path:
+    return cache_root() / file.collection
+
+
+def _fetched(files: list[PublishedFile]) -> Path:
+    """The cache's folder, once it holds these files."""
+    folder = _cache(files[0])
+    for file in files:
+        if not file.is_in(folder):
+            _fetch(file, folder)
+    return folder
+
+
+def _fetch(file: PublishedFile, folder: Path) -> None:
+    # Importing pooch takes time, and every job loads this module.
+    from examlab.experiments.config.transfer import TransferFailed, transfer
+
+    mirror = os.environ.get("EXAMLAB_MIRROR")
+    address = f"{mirror.rstrip('/')}/{file.name}" if mirror else file.address
+    try:
+        transfer(file, address, folder)
+    except TransferFailed as cause:
+        raise InputError(
+            f"{address} could not be downloaded: {cause}. Try again; set EXAMLAB_MIRROR to the "
+            f"http(s) address of {'another' if mirror else 'a'} copy; {_BY_HAND}; {_DEMO}"
+        ) from None
+    except OSError as error:
+        cause_text = os.strerror(error.errno) if error.errno else "Permission denied"
+        raise InputError(
+            f"{folder}: the cache cannot be written: {cause_text}. Set EXAMLAB_CACHE to a folder "
+            f"that you can write to; {_BY_HAND}; {_DEMO}"
+        ) from None
