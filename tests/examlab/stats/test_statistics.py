@@ -11,7 +11,7 @@ from statsmodels.stats.anova import anova_lm
 import examlab
 from examlab.stats.anova import level_mean, one_way
 from examlab.stats.design import Experiment, Factor
-from examlab.stats.factorial import factorial_anova
+from examlab.stats.factorial import BlockedModel
 from examlab.stats.importance import mlp_importance
 from examlab.stats.onestep import calibrate
 from examlab.stats.ranks import adjust_by_holm, mann_whitney
@@ -29,6 +29,10 @@ def experiment(frame, response, block=None, maximise=False):
     return Experiment(np.asarray(response, float), list(factors.values()), block, maximise)
 
 
+def terms(data):
+    return list(BlockedModel(data).terms.values())
+
+
 # SmLs07 has 13 constant leading digits, so reading it as doubles leaves only about four.
 @pytest.mark.parametrize(
     ("name", "digits"),
@@ -39,7 +43,7 @@ def test_both_anovas_give_nists_certified_f(name, digits, shared_data):
     certified = float(next(line for line in lines if line.startswith("Between")).split()[-1])
     group, values = np.loadtxt(lines[60:], unpack=True)
     data = experiment(pd.DataFrame({"group": group}), values)
-    for test in (calibrate(data)[0], factorial_anova(data).terms[0]):
+    for test in (calibrate(data)[0], terms(data)[0]):
         assert test.f == pytest.approx(certified, rel=10.0**-digits)
 
 
@@ -86,16 +90,31 @@ def test_an_unbalanced_table_gets_type_2_sums_of_squares():
     rng = np.random.default_rng(1)
     frame = grid(3, block=2, a=3, b=2, c=4).sample(120, random_state=1)
     response = rng.normal(size=120) + frame.a * frame.b + 5 * frame.block
-    ours = factorial_anova(experiment(frame, response, "block"))
-    model = ols("y ~ C(block) + (C(a) + C(b) + C(c))**2", frame.assign(y=response)).fit()
+    ours = BlockedModel(experiment(frame, response, "block"))
+    model = ols("y ~ (C(a) + C(b) + C(c) + C(block))**2", frame.assign(y=response)).fit()
     theirs = anova_lm(model, typ=2)
-    assert (len(ours.terms), ours.residual_df) == (7, model.df_resid)
-    for term in ours.terms:
-        row = theirs.loc[":".join(f"C({name})" for name in term.factors)]
-        assert (term.df, term.sum_of_squares, term.f, term.p) == pytest.approx(
-            tuple(row[["df", "sum_sq", "F", "PR(>F)"]])
-        )
-    assert ours.normality_p == pytest.approx(stats.shapiro(model.resid).pvalue)
+    assert (len(ours.terms), ours.noise.df) == (9, model.df_resid)
+    for term in ours.terms.values():
+        row = theirs.loc[":".join(f"C({n})" for n in term.factors + ["block"] * term.by_block)]
+        assert (term.df, term.sum_of_squares) == pytest.approx(tuple(row[["df", "sum_sq"]]))
+    variances = model.get_influence().resid_studentized_internal ** 2 * model.scale
+    assert ours.noise.variances == pytest.approx(variances)
+
+
+def test_a_balanced_table_gets_the_classical_f():
+    frame = grid(2, block=2, a=3, b=2)
+    response = np.random.default_rng(1).normal(size=24) * (1 + frame.block) + frame.a
+    model = ols("y ~ (C(a) + C(b) + C(block))**2", frame.assign(y=response)).fit()
+    theirs = anova_lm(model, typ=2).drop(["C(block)", "Residual"])
+    ours = terms(experiment(frame, response, "block"))
+    assert [term.f for term in ours] == pytest.approx(list(theirs.F))
+
+
+def test_two_groups_of_unequal_size_and_noise_get_welchs_statistic():
+    rng, frame = np.random.default_rng(1), pd.DataFrame({"a": [0] * 6 + [1] * 30})
+    response = np.where(frame.a, 1, 5) * rng.normal(size=36)
+    welch = stats.ttest_ind(response[:6], response[6:], equal_var=False)
+    assert terms(experiment(frame, response))[0].f == pytest.approx(welch.statistic**2)
 
 
 def test_the_block_reveals_what_pooling_hides():
@@ -103,16 +122,14 @@ def test_the_block_reveals_what_pooling_hides():
     data = experiment(
         frame, np.random.default_rng(2).normal(size=80) + frame.a + 20 * frame.block, "block"
     )
-    model = factorial_anova(data)
     assert not calibrate(data)[0].significant
-    assert model.terms[1].significant
-    assert model.checks[0].kruskal_p < 0.05
+    assert [term.significant for term in terms(data)] == [True, False]
 
 
 def test_a_term_confounded_with_the_block_is_dropped():
     frame = grid(4, a=2, b=2)
     frame["block"] = frame.a ^ frame.b
-    term = factorial_anova(experiment(frame, np.arange(16) ** 2, "block")).terms[-1]
+    term = terms(experiment(frame, np.arange(16) ** 2, "block"))[2]
     assert (term.factors, term.f, term.note) == (["a", "b"], None, "confounded, so dropped")
 
 
@@ -131,12 +148,15 @@ def test_degenerate_data_get_words_and_no_p(groups, note):
 
 
 @pytest.mark.parametrize("rows", [1, 2, 3, 5, 24])
-@pytest.mark.parametrize("slope", [0, 0.1])
-def test_data_without_noise_never_show_significance_in_the_full_model(rows, slope):
-    frame = grid(4, a=2, b=3)[:rows]
-    model = factorial_anova(experiment(frame, 0.3 + slope * frame.a))
-    assert all(term.note and term.p is None for term in model.terms)
-    assert model.normality_p is None
+def test_a_constant_response_gets_words_and_no_p_in_the_blocked_model(rows):
+    found = terms(experiment(grid(4, a=2, b=3)[:rows], [0.3] * rows))
+    assert all(term.note and term.p is None for term in found)
+
+
+def test_without_noise_only_the_real_effect_is_found():
+    frame = grid(4, a=2, b=3)
+    found = terms(experiment(frame, 0.3 + 0.1 * frame.a))
+    assert [(term.f, term.p) for term in found] == [(None, 0), (None, 1), (None, 1)]
 
 
 def test_the_perceptron_ranks_planted_effects_and_disowns_noise():

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from examlab.stats.results import INACTIVE
+
 
 @dataclass(frozen=True)
 class Factor:
-    """A factor's levels, and for each row the index of its level."""
+    """A factor's levels, and for each row the index of its level. One may be ``INACTIVE``."""
 
     name: str
     levels: list[str]
     codes: NDArray[np.intp]
+    ungrouped: "Factor | None" = None  # the numbers themselves, if the levels are ranges of them
 
     @classmethod
     def of(cls, name: str, column: list[str], levels: list[str] | None = None) -> "Factor":
@@ -20,6 +23,11 @@ class Factor:
         levels = levels or list(dict.fromkeys(column))
         index = {level: code for code, level in enumerate(levels)}
         return cls(name, levels, np.array([index[level] for level in column], np.intp))
+
+    @property
+    def active(self) -> NDArray[np.bool_]:
+        """For each row, whether the factor has a level there."""
+        return np.array([level != INACTIVE for level in self.levels])[self.codes]
 
     def split(
         self, values: NDArray[np.float64], rows: NDArray[np.bool_] | bool = True
@@ -37,3 +45,19 @@ class Experiment:
     factors: list[Factor]
     block: Factor | None = None
     maximise: bool = False
+    only_cells_run: bool = False  # whether a cell without runs may have been forbidden
+
+    @property
+    def cells(self) -> NDArray[np.intp]:
+        """For each row, the code of each factor."""
+        return np.column_stack([factor.codes for factor in self.factors])
+
+    @property
+    def blocks(self) -> NDArray[np.intp]:
+        """For each row, the code of its block. Without a block, all rows are one."""
+        return self.block.codes if self.block else np.zeros(len(self.response), np.intp)
+
+    @property
+    def loss(self) -> NDArray[np.float64]:
+        """The response, turned so that lower is better, less an offset that would cost digits."""
+        return (self.response - self.response[0]) * (-1 if self.maximise else 1)

@@ -1,124 +1,157 @@
-"""The blocked multi-factor ANOVA, with type II sums of squares, and checks of its assumptions.
+"""The blocked model on all rows, and one family of tests for all its terms.
 
-Each term is tested by comparing two fits, with the degrees of freedom taken from their ranks.
-So unbalanced data work, and a confounded term is found instead of given a spurious F.
+Sums of squares are of type II, with degrees of freedom from ranks, so unbalanced tables work and
+a confounded term is found instead of given a spurious F. A p-value must survive two adjustments:
+Holm's, of F tests that allow for unequal variances (Box, 1954), and Westfall and Young's, by
+shuffling the runs within each block, which holds for noise of any shape.
 """
 
 import itertools
-import math
-import warnings
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import stats
 
-from examlab.stats.anova import ROUNDING, Values, f_test
-from examlab.stats.design import Experiment, Factor
-from examlab.stats.results import FactorCheck, Factorial, FTest, Term
+from examlab.stats.anova import ROUNDING, Values
+from examlab.stats.design import Experiment
+from examlab.stats.linear import Coding, Fit, Product, beyond
+from examlab.stats.noise import KURTOSIS, Noise
+from examlab.stats.results import Term
 
-_MAX_COLUMNS = 400
-_MAX_SHAPIRO = 5000  # beyond this the test's p-value is not accurate
-
-_Term = tuple[int, ...]
-
-
-class _Fits:
-    """Least-squares fits of any subset of some terms, all from one QR decomposition."""
-
-    def __init__(self, factors: list[Factor], terms: list[_Term], response: Values) -> None:
-        # Rows of one cell share a row of the design, so cells and their means are enough.
-        cells, cell_of, counts = np.unique(
-            np.column_stack([factor.codes for factor in factors]),
-            axis=0,
-            return_inverse=True,
-            return_counts=True,
-        )
-        blocks, self._columns = [np.ones((len(cells), 1))], {}
-        for term in terms:
-            levels = itertools.product(*(range(1, len(factors[i].levels)) for i in term))
-            block = [(cells[:, term] == each).all(axis=1) for each in levels]
-            start = sum(each.shape[1] for each in blocks)
-            self._columns[term] = range(start, start + len(block))
-            blocks.append(np.array(block, float).reshape(-1, len(cells)).T)
-        design, weights = np.hstack(blocks), np.sqrt(counts)
-        q, self._r = np.linalg.qr(design * weights[:, np.newaxis])
-        self._target = q.T @ (np.bincount(cell_of, response) / counts * weights)
-        solution, _, self.rank, _ = np.linalg.lstsq(self._r, self._target, rcond=1e-10)
-        self.residuals = response - (design @ solution)[cell_of]
-
-    def fitted(self, terms: Sequence[_Term]) -> tuple[Values, int]:
-        """A fit, in the decomposition's coordinates, and its rank."""
-        design = self._r[:, [0, *(column for term in terms for column in self._columns[term])]]
-        solution, _, rank, _ = np.linalg.lstsq(design, self._target, rcond=1e-10)
-        return design @ solution, int(rank)
+SHUFFLES = 999
+BATCH_VALUES = 2_000_000  # how many resampled values are held at a time
+_MAX_COLUMNS = 600  # of a model with interactions
+_LEAST_DF, _AMPLE_DF = 4, 30  # for the noise. Between the two, it must keep a share of the runs:
+_LEAST_DF_SHARE = 0.2
 
 
-def factorial_anova(experiment: Experiment) -> Factorial:
-    """The block, main effects and, if the data leave room for them, two-way interactions."""
-    present = [factor for factor in (experiment.block, *experiment.factors) if factor]
-    response = experiment.response - experiment.response[0]
-    main: list[_Term] = [(i,) for i in range(len(present))]
-    pairs = list(itertools.combinations(range(bool(experiment.block), len(present)), 2))
-    terms, note = [*main, *pairs], ""
-    if sum(math.prod(len(present[i].levels) - 1 for i in term) for term in terms) > _MAX_COLUMNS:
-        terms, note = main, "There are too many levels for interactions, so they are left out."
-    fits = _Fits(present, terms, response)
-    if fits.rank == len(response) and terms != main:
-        terms, note = main, "There are too few runs for interactions, so they are left out."
-        fits = _Fits(present, terms, response)
+class BlockedModel:
+    """The factors and, as far as the runs leave room, their pairs and each factor by block."""
 
-    total, error = ((response - response.mean()) ** 2).sum(), (fits.residuals**2).sum()
-    error_df, has_noise = int(len(response) - fits.rank), error > ROUNDING * total > 0
-    rows = []
-    for term in terms:
-        others = [other for other in terms if not set(term) <= set(other)]
-        (without, low), (including, high) = fits.fitted(others), fits.fitted([*others, term])
-        squares = ((including - without) ** 2).sum() if high > low else 0.0
-        if high > low:
-            test = f_test(squares, high - low, error, error_df, total)
-        elif any(len(present[i].levels) == 1 for i in term):
-            test = FTest(note="one level only")
+    def __init__(self, experiment: Experiment) -> None:
+        self.experiment, self.coding = experiment, Coding(experiment)
+        self.products = list(self.coding.main)
+        self.additive = self._fit = self.fit(self.products)
+        self.notes: list[str] = []
+        places = range(len(experiment.factors))
+        self._extend(list(itertools.combinations(places, 2)), "interactions between factors")
+        if experiment.block:
+            self._extend([(place, len(places)) for place in places], "effects by block")
+        self.noise = Noise(self._fit)
+        self.terms = self._tested()
+
+    def fit(self, products: list[Product]) -> Fit:
+        """The fit of some terms to the experiment's loss."""
+        return Fit(self.coding.of_runs(products), self.experiment.loss, self.experiment.blocks)
+
+    def _extend(self, more: list[Product], what: str) -> None:
+        more = [product for product in more if self.coding.width(product)]
+        if not more:
+            return
+        if sum(map(self.coding.width, [*self.products, *more])) > _MAX_COLUMNS:
+            self.notes.append(f"There are too many levels for {what}, so they count as noise.")
+            return
+        fit = self.fit([*self.products, *more])
+        needed = np.clip(_LEAST_DF_SHARE * len(fit.response), _LEAST_DF, _AMPLE_DF)
+        if fit.residual_df < min(needed, self._fit.residual_df):
+            self.notes.append(f"There are too few runs for {what}, so they count as noise.")
         else:
-            test = FTest(note="confounded, so dropped")
-        rows.append(
-            Term(
-                **dict(test),
-                factors=[present[i].name for i in term],
-                df=high - low,
-                sum_of_squares=squares,
-                partial_eta_squared=None if test.f is None else squares / (squares + error),
+            self.products, self._fit = [*self.products, *more], fit
+
+    def _tested(self) -> dict[Product, Term]:
+        fit, noise, factors = self._fit, self.noise, self.experiment.factors
+        owners = np.repeat(range(len(self.products)), list(map(self.coding.width, self.products)))
+        terms, spaces = {}, {}
+        for index, product in enumerate(self.products):
+            apart = np.array([not set(product) <= set(other) for other in self.products])
+            space = beyond(fit.coordinates[:, owners == index], fit.coordinates[:, apart[owners]])
+            named = [factors[place] for place in product if place < len(factors)]
+            terms[product] = term = Term(
+                factors=[factor.name for factor in named],
+                by_block=len(named) < len(product),
+                df=space.shape[1],
+                sum_of_squares=((space.T @ (fit.basis.T @ fit.response)) ** 2).sum(),
             )
-        )
-    residuals = fits.residuals if has_noise else np.zeros_like(response)
-    sample = residuals[:: math.ceil(len(residuals) / _MAX_SHAPIRO)]
-    return Factorial(
-        terms=rows,
-        residual_df=error_df,
-        normality_p=_p_value(stats.shapiro, [sample], least=3),
-        checks=[_check(experiment, factor, residuals) for factor in experiment.factors],
-        note=note,
-    )
+            if not term.df:
+                single = any(len(set(each.codes[each.active])) < 2 for each in named)
+                term.note = "one level only" if single else "confounded, so dropped"
+            elif noise.total == 0:
+                term.note = "no variation"
+            elif noise.df == 0:
+                term.note = "too few runs"
+            else:
+                spaces[product] = space
+        if spaces:
+            self._test([terms[product] for product in spaces], list(spaces.values()))
+        return terms
+
+    def _test(self, terms: list[Term], spaces: list[Values]) -> None:
+        tests = _Tests(self._fit, self.noise, spaces)
+        f, p = (each[:, 0] for each in tests.of(self._fit.response[:, np.newaxis]))
+        shuffled = np.hstack([tests.of(responses)[1] for responses in self._shuffles()])
+        error = self.noise.pooled * self.noise.df
+        for term, own_f, own_p, adjusted in zip(terms, f, p, _adjusted(p, shuffled), strict=True):
+            term.p, term.unadjusted_p = float(adjusted), float(own_p)
+            if error and np.isfinite(own_f):
+                term.f = float(own_f)
+                term.partial_eta_squared = term.sum_of_squares / (term.sum_of_squares + error)
+
+    def _shuffles(self) -> Iterator[Values]:
+        """Batches of columns, each the response shuffled within the blocks."""
+        rng, response, blocks = np.random.default_rng(0), self._fit.response, self.experiment.blocks
+        for size in batches(SHUFFLES, len(response)):
+            batch = np.tile(response, (size, 1))
+            for block in np.unique(blocks):
+                batch[:, blocks == block] = rng.permuted(batch[:, blocks == block], axis=1)
+            yield batch.T
 
 
-def _check(experiment: Experiment, factor: Factor, residuals: Values) -> FactorCheck:
-    response, block = experiment.response, experiment.block
-    if block:  # ranks within each block, scaled alike, so that the block hides nothing
-        response = response.copy()
-        for rows in (block.codes == code for code in range(len(block.levels))):
-            response[rows] = stats.rankdata(response[rows]) / (rows.sum() + 1)
-    return FactorCheck(
-        factor=factor.name,
-        equal_variance_p=_p_value(stats.levene, list(factor.split(residuals).values()), least=3),
-        kruskal_p=_p_value(stats.kruskal, list(factor.split(response).values()), least=5),
-    )
+def batches(count: int, length: int) -> list[int]:
+    """The sizes of the batches in which ``count`` resamples of some length fit into memory."""
+    size = max(1, BATCH_VALUES // length)
+    return [min(size, count - start) for start in range(0, count, size)]
 
 
-def _p_value(test: Callable[..., Any], groups: list[Values], least: int) -> float | None:
-    """A test's p-value; None if a group has fewer than ``least`` values or nothing varies."""
-    alone = len(groups) < 2 and test is not stats.shapiro
-    if alone or min(map(len, groups)) < least or np.ptp(np.concatenate(groups)) == 0:
-        return None
-    with warnings.catch_warnings(action="ignore"):  # degenerate groups give no finite value
-        statistic, p = test(*groups)
-    return float(p) if np.isfinite(statistic) and statistic < 1e15 else None
+class _Tests:
+    """F tests of subspaces of a fit. Each sum of squares is set against what the noise of the runs
+    that enter it would give. In a balanced table that is the classical F."""
+
+    def __init__(self, fit: Fit, noise: Noise, spaces: list[Values]) -> None:
+        self._basis, self._spaces, self._nothing = fit.basis, spaces, ROUNDING * noise.total
+        shares, df = [], []
+        for space in spaces:
+            basis = fit.basis @ space
+            shares.append((basis**2).sum(axis=1))
+            df.append(_box_df(basis, noise.variances / noise.total))
+        self._weights = noise.on_residuals(np.column_stack(shares)).T
+        self._df = np.c_[df], np.c_[noise.variance(np.column_stack(shares))[1]]
+
+    def of(self, responses: Values) -> tuple[Values, Values]:
+        """F and p, with a row for each subspace and a column for each response."""
+        fitted = self._basis.T @ responses
+        squares = np.array([((space.T @ fitted) ** 2).sum(axis=0) for space in self._spaces])
+        expected = self._weights @ (responses - self._basis @ fitted) ** 2
+        f = np.where(squares > self._nothing, np.inf, 0.0)
+        np.divide(squares, expected, out=f, where=expected > self._nothing)
+        return f, stats.f.sf(f, *self._df)
+
+
+def _box_df(basis: Values, variances: Values) -> float:
+    """The degrees of freedom of a sum of squares. They are fewer if a few runs dominate it."""
+    covariance = basis.T @ (basis * variances[:, np.newaxis])
+    own = (((basis**2).sum(axis=1) * variances) ** 2).sum()
+    square = (covariance**2).sum() - own * (1 - 1 / KURTOSIS)
+    df = basis.shape[1]
+    return float(np.clip(np.trace(covariance) ** 2 / square, 1, df)) if square > 0 else df
+
+
+def _adjusted(p: Values, shuffled: Values) -> Values:
+    """Step down from the least p. At each step, take the larger of Holm's value and the share of
+    the shuffles in which one of the remaining terms did as well."""
+    order = np.argsort(p, kind="stable")
+    least = np.minimum.accumulate(shuffled[order[::-1]])[::-1]
+    as_well = (least <= p[order, np.newaxis] * (1 + 1e-6)).mean(axis=1)  # rounding splits ties
+    holm = p[order] * np.arange(len(p), 0, -1)
+    adjusted = np.empty_like(p)
+    adjusted[order] = np.maximum.accumulate(np.maximum(holm, as_well))
+    return np.minimum(adjusted, 1)

@@ -12,13 +12,19 @@ from examlab.stats.results import Candidate, Step
 
 
 def calibrate(experiment: Experiment) -> list[Step]:
-    """Fix the factor with the highest F at its best level, keep those rows, and repeat."""
+    """Fix the factor with the highest F at its best level, keep those rows, and repeat.
+
+    The paper has no inactive factors. Here one waits until it is active in all the kept rows, as
+    fixing it sooner would decide the factor on which it depends. If it is in none, it has no step.
+    """
     rows = np.ones(len(experiment.response), np.bool_)
-    free, steps = list(experiment.factors), []
-    while free:
-        candidates = [_candidate(experiment, factor, rows) for factor in free]
+    free, steps = [factor.ungrouped or factor for factor in experiment.factors], []
+    while free := [factor for factor in free if factor.active[rows].any()]:
+        ready = [factor for factor in free if factor.active[rows].all()] or free
+        candidates = [_candidate(experiment, factor, rows) for factor in ready]
         winner = _first_largest([_strength(candidate) for candidate in candidates])
-        factor, chosen = free.pop(winner), candidates[winner]
+        factor, chosen = ready[winner], candidates[winner]
+        free = [other for other in free if other is not factor]
         steps.append(Step(**dict(chosen), candidates=candidates))
         rows &= factor.codes == factor.levels.index(chosen.level)
     return steps

@@ -4,6 +4,9 @@ from pydantic import BaseModel
 
 ALPHA = 0.05
 
+INACTIVE = ""
+"""The level of a factor in a run to which it does not apply."""
+
 
 class FTest(BaseModel):
     """An F test, or a note on why there is none."""
@@ -43,12 +46,14 @@ class Step(Candidate):
 
 
 class Term(FTest):
-    """A term of the multi-factor model: the block, a factor, or a pair of factors."""
+    """A factor, a pair of factors, or a factor by block. ``p`` is adjusted for all the terms."""
 
     factors: list[str]
+    by_block: bool  # whether this is how the factor's effect differs between the blocks
     df: int
     sum_of_squares: float
-    partial_eta_squared: float | None
+    partial_eta_squared: float | None = None
+    unadjusted_p: float | None = None
 
 
 class FactorCheck(BaseModel):
@@ -64,9 +69,70 @@ class Factorial(BaseModel):
 
     terms: list[Term]
     residual_df: int
+    noise: float | None  # the standard deviation of the residuals
     normality_p: float | None
     checks: list[FactorCheck]
     note: str
+
+
+class Difference(BaseModel):
+    """How much worse one thing is than another, in the response's units, with its interval."""
+
+    estimate: float
+    low: float | None = None
+    high: float | None = None
+
+
+class LevelEffect(BaseModel):
+    """The best settings that have a level, against those that have the factor's best level."""
+
+    level: str
+    loss: Difference | None  # None if the runs do not allow the comparison
+    worse: bool  # whether it is shown to be worse than the best level
+    returns: float | None  # the share of resamples that recommend it
+    by_block: dict[str, float]  # the loss within each block that allows the comparison
+
+
+class Effect(BaseModel):
+    """What a factor does. ``p`` is the least adjusted p of it and its pairs with other factors."""
+
+    factor: str
+    p: float | None
+    matters: bool
+    note: str  # why there is no p
+    best: str
+    size: Difference | None  # the loss of its worst level
+    levels: list[LevelEffect]
+    depends_on: list[str]  # the factors with which it is shown to interact
+    blocks_disagree: bool  # whether its effect is shown to differ between the blocks
+    general: bool  # whether it is shown with the blocks taken as a sample of many more
+    detectable: float | None  # the least difference of two levels that the study would likely see
+
+
+class Setting(BaseModel):
+    """A level for each active factor, and its loss against the recommended ones by the model."""
+
+    levels: dict[str, str]
+    loss: float
+    runs: int
+
+
+class Certainty(BaseModel):
+    """How far the recommended settings stand out."""
+
+    settings: int  # how many were considered
+    tied: int  # how many of them cannot be told from the best, which is one of them
+    closest: list[Setting]  # the first few of those, from the recommended on
+    returns: float | None  # the share of resamples that recommend the very same settings
+
+
+class Power(BaseModel):
+    """What the study would likely see of every factor, and what it takes to see ``smaller``."""
+
+    detectable: float
+    replicates: float  # the mean number of runs of a setting in a block
+    smaller: float
+    replicates_needed: int
 
 
 class Importance(BaseModel):

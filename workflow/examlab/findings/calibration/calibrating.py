@@ -2,75 +2,104 @@
 
 import itertools
 import math
-from collections import Counter
+
+import numpy as np
 
 from examlab.findings.calibration.choice import Calibration, Interaction
+from examlab.findings.calibration.gaps import design_warnings
+from examlab.stats.assumptions import check_factor, normality_p
 from examlab.stats.design import Experiment
-from examlab.stats.factorial import factorial_anova
+from examlab.stats.effects import certainty_of, effects_of
+from examlab.stats.factorial import BlockedModel
 from examlab.stats.importance import mlp_importance
 from examlab.stats.onestep import calibrate
-from examlab.stats.results import ALPHA, Factorial, Step
+from examlab.stats.recommendation import Ranking
+from examlab.stats.results import INACTIVE, Factorial, LevelMean, Step
+from examlab.stats.sensitivity import power_of
+from examlab.stats.within import WithinBlocks
 
 _INTERACTIONS_KEPT = 6
 
 
 def analyse_experiment(
-    experiment: Experiment, response: str, labels: dict[str, str]
+    experiment: Experiment,
+    response: str,
+    labels: dict[str, str],
+    *,
+    unit: str = "",
+    worth_seeing: float | None = None,
+    cells: int | None = None,
 ) -> Calibration:
-    """Run every method. ``labels`` gives the factors, and any block, their readable names."""
-    steps, factorial = calibrate(experiment), factorial_anova(experiment)
+    """Run every method. ``labels`` gives the factors their readable names, ``worth_seeing`` is
+    the difference for which replicates are advised, and ``cells`` how many were planned."""
+    model = BlockedModel(experiment)
+    ranking, steps = Ranking(model), calibrate(experiment)
+    effects, within, block = effects_of(ranking), WithinBlocks(ranking), experiment.block
     return Calibration(
         response=response,
+        unit=unit,
         maximise=experiment.maximise,
         labels=labels,
-        levels={factor.name: factor.levels for factor in experiment.factors},
+        levels={
+            f.name: [each for each in f.levels if each != INACTIVE] for f in experiment.factors
+        },
+        block=block.name if block else None,
+        blocks=block.levels if block else [],
+        recommended=ranking.setting(0).levels,
+        effects=effects,
+        certainty=certainty_of(ranking, effects),
+        power=power_of(model, worth_seeing),
+        factorial=_factorial(model),
+        interactions=_strongest_interactions(model, within),
         steps=steps,
-        factorial=factorial,
+        step_means=_step_means(experiment, steps, within),
         importance=mlp_importance(experiment),
-        interactions=_strongest_interactions(experiment, factorial),
-        warnings=_warnings(experiment, steps, factorial),
+        warnings=design_warnings(experiment, effects, cells),
     )
 
 
-def _strongest_interactions(experiment: Experiment, factorial: Factorial) -> list[Interaction]:
-    size = {tuple(term.factors): term.sum_of_squares for term in factorial.terms}
-    varied = [factor for factor in experiment.factors if len(factor.levels) > 1]
-    # The factor with fewer levels comes first, as each of its levels becomes a line.
-    pairs = sorted(
-        itertools.combinations(varied, 2), key=lambda p: -size.get((p[0].name, p[1].name), 0)
+def _factorial(model: BlockedModel) -> Factorial:
+    experiment, noise = model.experiment, model.noise
+    return Factorial(
+        terms=list(model.terms.values()),
+        residual_df=noise.df,
+        noise=math.sqrt(noise.pooled) if noise.df else None,
+        normality_p=normality_p(noise.residuals),
+        checks=[check_factor(experiment, each, noise.residuals) for each in experiment.factors],
+        note=" ".join(model.notes),
     )
-    found = []
-    for pair in pairs[:_INTERACTIONS_KEPT]:
-        lines, across = sorted(pair, key=lambda factor: len(factor.levels))
-        means = {
-            level: {
-                other: values.mean()
-                for other, values in across.split(experiment.response, lines.codes == code).items()
-            }
-            for code, level in enumerate(lines.levels)
-        }
-        found.append(Interaction(factors=(lines.name, across.name), means=means))
+
+
+def _step_means(
+    experiment: Experiment, steps: list[Step], within: WithinBlocks
+) -> list[list[LevelMean]]:
+    factors = {factor.name: factor.ungrouped or factor for factor in experiment.factors}
+    rows, found = np.ones(len(experiment.response), np.bool_), []
+    for step in steps:
+        factor = factors[step.factor]
+        found.append(within.means(factor, rows))
+        rows &= factor.codes == factor.levels.index(step.level)
     return found
 
 
-def _warnings(experiment: Experiment, steps: list[Step], factorial: Factorial) -> list[str]:
-    found = []
-    counts = Counter(zip(*(factor.codes.tolist() for factor in experiment.factors), strict=True))
-    cells = math.prod(len(factor.levels) for factor in experiment.factors)
-    if len(counts) < cells:
-        found.append(
-            f"{cells - len(counts):,} of the {cells:,} cells are missing, so a level's mean may "
-            "carry the effects of other factors."
+def _strongest_interactions(model: BlockedModel, within: WithinBlocks) -> list[Interaction]:
+    candidates = []
+    for places in itertools.combinations(range(len(model.experiment.factors)), 2):
+        # The factor with fewer levels comes first, as each of its levels becomes a line.
+        pair = sorted((model.experiment.factors[i] for i in places), key=lambda f: len(f.levels))
+        rows, term = pair[0].active & pair[1].active, model.terms.get(places)
+        if all(len(np.unique(factor.codes[rows])) > 1 for factor in pair):
+            candidates.append((pair, rows, term if term and term.p is not None else None))
+    candidates.sort(key=lambda each: (each[2].unadjusted_p or 0) if each[2] else math.inf)
+    return [
+        Interaction(
+            factors=(lines.name, across.name),
+            p=term.p if term else None,
+            means={
+                level: means
+                for code, level in enumerate(lines.levels)
+                if (means := within.means(across, rows & (lines.codes == code)))
+            },
         )
-    elif len(set(counts.values())) > 1:
-        found.append(
-            f"The table is unbalanced ({min(counts.values())} to {max(counts.values())} rows a "
-            "cell), so a level's mean may carry the effects of other factors."
-        )
-    if steps[0].note == "no variation":
-        found.append("All runs are equal: there is no variation, and each first level is kept.")
-    elif weak := [step.factor for step in steps if not step.significant]:
-        found.append(f"Fixed without significant evidence: {', '.join(weak)}.")
-    if factorial.normality_p is not None and factorial.normality_p < ALPHA:
-        found.append("The residuals are not normal, so set Kruskal-Wallis beside ANOVA's p-values.")
-    return found
+        for (lines, across), rows, term in candidates[:_INTERACTIONS_KEPT]
+    ]

@@ -92,7 +92,7 @@ def interactions_figure(calibration: Calibration) -> Figure:
         shown = list(interaction.means.items())[: len(COLOURS)]
         handles = [
             panel.plot(
-                [means.get(level, float("nan")) for level in levels], markersize=4, **series(i)
+                [levels.index(m.level) for m in means], [m.mean for m in means], **series(i)
             )[0]
             for i, (_, means) in enumerate(shown)
         ]

@@ -47,7 +47,13 @@ def anova_table(calibration: Calibration) -> Table:
     rows: list[Row] = [
         [
             Cell(
-                " × ".join(calibration.labels[name] for name in term.factors), bold=term.significant
+                " × ".join(
+                    [
+                        *(calibration.labels[name] for name in term.factors),
+                        *[calibration.block or ""] * term.by_block,
+                    ]
+                ),
+                bold=term.significant,
             ),
             str(term.df),
             Cell(f"{term.sum_of_squares:.4g}", term.sum_of_squares),

@@ -14,6 +14,8 @@ from examlab.findings.calibration.factor_section import (
     step_lines,
 )
 from examlab.findings.calibration.factor_tables import chosen_table
+from examlab.findings.calibration.gaps import listed
+from examlab.findings.calibration.stand_ins import with_stand_ins
 from examlab.findings.cautions import FEW_GENERATIONS, mishap_note
 from examlab.findings.choosing import settings_text
 from examlab.findings.drawing.page import Block, Heading
@@ -21,7 +23,11 @@ from examlab.findings.drawing.table import Table
 from examlab.findings.interface import Kind
 from examlab.findings.study import Study
 from examlab.stats.design import Experiment, Factor
+from examlab.stats.results import INACTIVE, LevelMean
 from examlab.study_files.manifest import Manifest
+
+WORTH_SEEING = 0.5
+"""The difference in RPD points for which a study is told how many replicates it needs."""
 
 
 class CalibrationKind(Kind[Calibration]):
@@ -31,9 +37,19 @@ class CalibrationKind(Kind[Calibration]):
     def analyse(self, manifest: Manifest, runs: pd.DataFrame) -> tuple[Calibration, list[str]]:
         from examlab.findings.calibration.calibrating import analyse_experiment  # slow to import
 
-        labels = manifest.labels | {"instance": "Instance (block)"}
-        result = analyse_experiment(_experiment(manifest, runs), "RPD (%)", labels)
-        warnings = mishap_note(runs, "counts as the worst RPD plus 1")
+        experiment, left_out = _experiment(manifest, runs)
+        result = analyse_experiment(
+            experiment,
+            "RPD (%)",
+            manifest.labels,
+            unit="RPD points",
+            worth_seeing=WORTH_SEEING,
+            cells=manifest.design.get("cells"),
+        )
+        result.generations = _generations(manifest, runs)
+        warnings = mishap_note(runs, "counts as the worst RPD on its instance plus 1")
+        if left_out:
+            warnings.append(f"No run succeeded on {listed(left_out)}, which is left out.")
         return result, [*warnings, *_short_runs(manifest, runs), *result.warnings]
 
     def curves_by(self, result: Calibration) -> str:
@@ -43,12 +59,10 @@ class CalibrationKind(Kind[Calibration]):
         return ["Chosen settings:", *step_lines(study.result)]
 
     def files(self, study: Study[Calibration]) -> dict[str, str]:
-        levels = study.manifest.factors
-        chosen = {
-            factor: next(level for level in levels[factor] if str(level) == text)
-            for factor, text in study.result.chosen.items()
-        }
-        return {"settings.yaml": settings_text(study.manifest, chosen)}
+        manifest, result = study.manifest, study.result
+        recommended = _settings(manifest, result.recommended, "Recommended")
+        chosen = recommended if _recommends(manifest) else _settings(manifest, result.chosen)
+        return {"settings.yaml": chosen, "recommended.yaml": recommended}
 
     def tables(self, study: Study[Calibration]) -> dict[str, Table]:
         return calibration_tables(study.result)
@@ -69,16 +83,45 @@ class CalibrationKind(Kind[Calibration]):
         return calibration_blocks(tables, output)
 
 
-def _experiment(manifest: Manifest, runs: pd.DataFrame) -> Experiment:
-    rpd = runs["rpd"].astype(float)
-    # A run without a valid cost must count against its level, not vanish from its mean.
-    rpd = rpd.fillna(rpd.max() + 1 if rpd.notna().any() else 0.0)
-    factors = [
-        Factor.of(name, runs[name].tolist(), [str(level) for level in levels])
-        for name, levels in manifest.factors.items()
-    ]
+def _recommends(manifest: Manifest) -> bool:
+    """Whether settings.yaml holds the recommended settings, and not the one-step choice."""
+    return bool(manifest.design.get("choice", "one-step") == "recommended")
+
+
+def _settings(manifest: Manifest, choice: dict[str, str], verb: str = "Chosen") -> str:
+    levels = {
+        factor: next(level for level in manifest.factors[factor] if str(level) == text)
+        for factor, text in choice.items()
+    }
+    return settings_text(manifest, levels, verb)
+
+
+def _experiment(manifest: Manifest, runs: pd.DataFrame) -> tuple[Experiment, list[str]]:
+    """The experiment, and the instances that it leaves out because all their runs failed."""
+    rpd = with_stand_ins(runs["rpd"].astype(float), runs["instance"], step=1)
+    if rpd.isna().all():
+        rpd = rpd.fillna(0)
+    left_out, runs = list(runs.loc[rpd.isna(), "instance"].unique()), runs[rpd.notna()]
+    factors = []
+    for name, levels in manifest.factors.items():
+        column, texts = runs[name].tolist(), [str(level) for level in levels]
+        factors.append(Factor.of(name, column, [*texts, *{INACTIVE} & set(column) - set(texts)]))
     block = Factor.of("instance", runs["instance"].tolist())
-    return Experiment(rpd.to_numpy(), factors, block if len(block.levels) > 1 else None)
+    blocked = block if len(block.levels) > 1 else None
+    return Experiment(rpd.dropna().to_numpy(), factors, blocked, only_cells_run=True), left_out
+
+
+def _generations(manifest: Manifest, runs: pd.DataFrame) -> dict[str, dict[str, list[LevelMean]]]:
+    from examlab.stats.anova import level_mean  # slow to import
+
+    found: dict[str, dict[str, list[LevelMean]]] = {}
+    counted = runs[runs["generations"] > 0]
+    for factor in manifest.factors:
+        for (instance, level), values in counted.groupby(["instance", factor])["generations"]:
+            if level != INACTIVE:
+                means = found.setdefault(factor, {}).setdefault(instance, [])
+                means.append(level_mean(level, values.to_numpy(float)))
+    return found
 
 
 def _short_runs(manifest: Manifest, runs: pd.DataFrame) -> list[str]:

@@ -21,6 +21,14 @@ class Heading:
 
     text: str
     level: int = 2
+    anchor: str = ""  # for links to it
+
+
+@dataclass(frozen=True)
+class Links:
+    """A row of links within the page, each a text and a heading's anchor."""
+
+    items: Sequence[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -68,7 +76,7 @@ class Folded:
     blocks: Sequence["Block"]
 
 
-Block = str | Heading | Notes | Table | Picture | Beside | Verdicts | Code | Folded
+Block = str | Heading | Links | Notes | Table | Picture | Beside | Verdicts | Code | Folded
 
 
 def write_page(path: Path, title: str, blocks: Sequence[Block]) -> None:

@@ -35,6 +35,7 @@ class Table:
     footer: Sequence[Row] = field(default_factory=list)
     words: int = 1
     synthetic: bool = False
+    prose: bool = False  # whether the text columns hold sentences, which wrap at any width
 
     @property
     def full_caption(self) -> str:

@@ -1,0 +1,58 @@
+"""Warnings of what a table lacks: cells, balance, and levels that never met in a block."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from examlab.stats.design import Experiment, Factor
+from examlab.stats.results import Effect
+
+_NAMES_LISTED = 12
+
+
+def design_warnings(experiment: Experiment, effects: list[Effect], cells: int | None) -> list[str]:
+    """As sentences. ``cells`` is how many were planned, if that is known."""
+    found = []
+    counts = np.unique(experiment.cells, axis=0, return_counts=True)[1]
+    if cells is None and all(factor.active.all() for factor in experiment.factors):
+        cells = math.prod(len(factor.levels) for factor in experiment.factors)
+    risk = "The blocked model allows for that; the one-step method does not."
+    if cells and len(counts) < cells:
+        found.append(f"{cells - len(counts):,} of the {cells:,} cells are missing. {risk}")
+    elif counts.min() < counts.max():
+        found.append(
+            f"The table is unbalanced ({counts.min()} to {counts.max()} rows a cell). {risk}"
+        )
+    for factor, effect in zip(experiment.factors, effects, strict=True):
+        if experiment.block:
+            found += _unshared(factor, experiment.block)
+        if apart := [level.level or "(inactive)" for level in effect.levels if not level.loss]:
+            found.append(
+                f"{factor.name} = {listed(apart)} cannot be compared with {effect.best}: something "
+                "else always changed with it. Run them under the same conditions."
+            )
+    if np.ptp(experiment.response) == 0:
+        found.append("All runs are equal: there is no variation, and each first level is kept.")
+    return found
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names with commas between them; of very many, the first few."""
+    rest = len(names) - _NAMES_LISTED
+    return ", ".join(names[:_NAMES_LISTED]) + f" and {rest:,} more" * (rest > 0)
+
+
+def _unshared(factor: Factor, block: Factor) -> list[str]:
+    ran = np.zeros((len(block.levels), len(factor.levels)), np.bool_)
+    ran[block.codes[factor.active], factor.codes[factor.active]] = True
+    seen, levels = ran.sum(axis=1), ran.any(axis=0).sum()
+    found = []
+    if levels > 1 and (alone := [block.levels[code] for code in np.flatnonzero(seen == 1)]):
+        found.append(
+            f"Only one level of {factor.name} ran on {listed(alone)}, so those runs say nothing "
+            "about it."
+        )
+    if some := [block.levels[code] for code in np.flatnonzero((seen > 1) & (seen < levels))]:
+        found.append(f"Not every level of {factor.name} ran on {listed(some)}.")
+    return found

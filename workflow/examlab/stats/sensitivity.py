@@ -1,0 +1,70 @@
+"""How small an effect a study could have seen, and how many replicates would see a smaller one."""
+
+import bisect
+import math
+
+import numpy as np
+from scipy import special, stats
+
+from examlab.stats.factorial import BlockedModel
+from examlab.stats.results import ALPHA, INACTIVE, Power
+
+POWER = 0.8
+_MOST_REPLICATES = 10**9  # where the search for the number ends
+
+
+def detectable(model: BlockedModel, place: int) -> float | None:
+    """The difference of two levels that a factor's test finds four times in five, at worst: the
+    other levels lie midway, and the adjustment for the other terms is at its strictest."""
+    error = _standard_error(model, place)
+    return None if error is None else error * _errors_needed(model, place, 1)
+
+
+def power_of(model: BlockedModel, wanted: float | None) -> Power | None:
+    """What it takes to see ``wanted`` in every factor; if that is seen already, or None, half of
+    what is."""
+    errors = {place: _standard_error(model, place) for (place,) in model.coding.main}
+    known = {place: error for place, error in errors.items() if error is not None}
+    if not known:
+        return None
+    experiment = model.experiment
+    settings = np.unique(np.column_stack([experiment.cells, experiment.blocks]), axis=0)
+    replicates = len(experiment.response) / len(settings)
+
+    def seen(count: float) -> float:
+        times = count / replicates
+        worst = max(error * _errors_needed(model, place, times) for place, error in known.items())
+        return worst / math.sqrt(times)
+
+    now = seen(replicates)
+    smaller = wanted if wanted and wanted < now else float(f"{now / 2:.2g}")
+    least = math.ceil(replicates)
+    counts = range(least, min(math.ceil(replicates * (now / smaller) ** 2), _MOST_REPLICATES) + 1)
+    needed = least + bisect.bisect_left(counts, True, key=lambda count: seen(count) <= smaller)
+    return Power(detectable=now, replicates=replicates, smaller=smaller, replicates_needed=needed)
+
+
+def _standard_error(model: BlockedModel, place: int) -> float | None:
+    """Of the difference of two of a factor's levels: the root mean square over all pairs."""
+    if model.terms[place,].p is None or not model.noise.pooled:
+        return None
+    factor = model.experiment.factors[place]
+    codes = [
+        code
+        for code in np.unique(factor.codes)
+        if factor.levels[code] != INACTIVE or place in model.coding.unexplained
+    ]
+    cells = np.tile(model.experiment.cells[0], (len(codes), 1))
+    cells[:, place] = codes
+    columns = model.coding.of_cells(cells, model.coding.main)
+    weights = model.additive.weights(columns - columns.mean(axis=0))
+    return math.sqrt(2 * model.noise.variance(weights**2)[0].sum() / (len(codes) - 1)) or None
+
+
+def _errors_needed(model: BlockedModel, place: int, times: float) -> float:
+    """The difference that is seen, in standard errors, with so many times the runs."""
+    tests = sum(term.p is not None for term in model.terms.values())
+    df = model.terms[place,].df, model.noise.df + (times - 1) * len(model.experiment.response)
+    critical = stats.f.isf(ALPHA / tests, *df)
+    noncentrality = special.ncfdtrinc(*df, 1 - POWER, critical)
+    return math.sqrt(noncentrality)
