@@ -52,13 +52,14 @@ class _Receiver(io.BytesIO):
 
 
 def _receive(file: PublishedFile, url: str) -> bytes:
+    unrelated = sys.exception()
     # With disable=None, the bar is drawn only on a terminal.
     with tqdm(total=file.size, unit="B", unit_scale=True, leave=False, disable=None) as bar:
         received = _Receiver(file.size, bar)
         try:
             pooch.HTTPDownloader(timeout=SILENCE_SECONDS)(url, received, None)
         except (OSError, ValueError) as error:
-            raise TransferFailed(_cause(error)) from None
+            raise TransferFailed(_cause(error, unrelated)) from None
     content = received.getvalue()
     if len(content) < file.size:
         raise TransferFailed(
@@ -70,11 +71,12 @@ def _receive(file: PublishedFile, url: str) -> bytes:
     return content
 
 
-def _cause(error: BaseException) -> str:
+def _cause(error: BaseException, unrelated: BaseException | None) -> str:
     """What went wrong, from beneath the layers that requests wraps around it."""
     if (response := getattr(error, "response", None)) is not None:
         return f"the server answered {response.status_code} {response.reason}"
-    while inner := error.__cause__ or error.__context__:
+    # The chain goes on into whatever our caller is handling, as Snakemake is when it plans.
+    while (inner := error.__cause__ or error.__context__) and inner is not unrelated:
         error = inner
     if isinstance(error, TimeoutError):
         return f"it timed out after {SILENCE_SECONDS:g} s of silence"
