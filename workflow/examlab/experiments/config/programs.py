@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from examlab.experiments.config.schema import SolverEntry
+from examlab.experiments.config.startable import obstacle
 from examtt.errors import InputError, suggestion
 
 PLACEHOLDERS = ("instance", "slots", "seed", "seconds", "output")
@@ -46,9 +47,10 @@ def check_parameters(
 
 def program_digest(name: str, solver: SolverEntry) -> str:
     """A hash of the command, the program, the arguments that are files, and the listed files."""
-    program = shutil.which(solver.command[0])
-    if program is None:
-        raise InputError(f"config: solvers.{name}: {solver.command[0]!r} is no executable program.")
+    first = solver.command[0]
+    if cause := obstacle(first):
+        raise InputError(f"config: solvers.{name}: {first!r} is no executable program: {cause}.")
+    program = shutil.which(first) or first
     # os.path.isfile, unlike Path.is_file, accepts an argument that is too long for a file name.
     named = [Path(word) for word in solver.command[1:] if os.path.isfile(word)]  # noqa: PTH113
     digest = hashlib.sha256(json.dumps(solver.command).encode())

@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import errno
 import os
 import signal
 import subprocess
@@ -16,6 +17,7 @@ from typing import IO, Any, NamedTuple
 
 from examlab.experiments.config.programs import filled
 from examlab.experiments.config.schema import SolverEntry
+from examlab.experiments.config.startable import obstacle
 from examtt.errors import InputError
 from examtt.formats.instances import read_instance
 from examtt.formats.timetables import read_timetable
@@ -23,6 +25,7 @@ from examtt.formats.toronto import write_toronto
 from examtt.instance import Instance, Timetable
 
 _PR_SET_PDEATHSIG = 1
+_NOT_FOUND = 127  # the status of env, when it cannot find an interpreter
 _OUTPUT_KEPT = 2000  # bytes, from the end
 
 
@@ -84,7 +87,7 @@ def _execute(command: list[str], log: IO[bytes], patience: float, ending: thread
             preexec_fn=_die_with_parent if sys.platform == "linux" else None,
         )
     except (OSError, ValueError) as error:
-        return _Exit(0.0, f"It could not be started: {error}.")
+        return _Exit(0.0, f"It could not be started: {obstacle(command[0]) or _refusal(error)}.")
     deadline, ended = time.monotonic() + patience, 0
     try:
         while not ended and time.monotonic() < deadline and not ending.wait(0.01):
@@ -101,7 +104,16 @@ def _execute(command: list[str], log: IO[bytes], patience: float, ending: thread
     if code < 0:
         failure = f"It died of signal {-code} ({signal.strsignal(-code)})."
         return _Exit(cpu_seconds, failure, killed_from_outside=-code == signal.SIGKILL)
+    if code == _NOT_FOUND and (cause := obstacle(command[0])):
+        return _Exit(cpu_seconds, f"It could not be started: {cause}.")
     return _Exit(cpu_seconds, f"It ended with status {code}." if code else None)
+
+
+def _refusal(error: Exception) -> str:
+    """Why the system refused a program that is there, and looks sound."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOENT, errno.ENOEXEC):
+        return f"it was built for another system, or is damaged ({error.strerror})"
+    return str(error)
 
 
 def _die_with_parent() -> None:
