@@ -1,21 +1,28 @@
-"""The claim by which one process at a time works on a run."""
+"""The claim by which one process at a time works on a run.
+
+It is an flock, which dies with its process. Where the file system has none, nothing is claimed: a
+marker file would outlive a dead node, whereas a run that is done twice only costs time.
+"""
 
 import contextlib
+import errno
+import secrets
 from collections.abc import Iterator
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from examtt.errors import file_error
+
+# How file systems say that they have no flock. 524 is Linux's own ENOTSUPP, which has no name here.
+_NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.EINVAL, 524)
 
 
 @contextlib.contextmanager
 def claim(path: Path) -> Iterator[bool]:
-    """Try to become the one process that holds a lock file. A claim dies with its process."""
-    lock = FileLock(path)
+    """Try to become the one process that holds a lock file. Yields whether to go ahead."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        lock.acquire(blocking=False)
+        lock = _acquire(path)
     except Timeout:
         yield False
         return
@@ -27,3 +34,33 @@ def claim(path: Path) -> Iterator[bool]:
         path.unlink(missing_ok=True)
     finally:
         lock.release()
+
+
+def flock_warning(store: Path) -> str | None:
+    """What to tell the user at the start, if runs cannot be claimed in this folder."""
+    probe = store / f".{secrets.token_hex(6)}.lock"
+    try:
+        lock = _acquire(probe)
+    except OSError:
+        return None  # the first job names a store that cannot be written
+    works = lock.is_locked
+    lock.release()
+    probe.unlink(missing_ok=True)
+    if works:
+        return None
+    return (
+        f"{store}: flock does not work on this file system, so runs are not locked. None is lost, "
+        "but two jobs may do the same run. Start only one workflow at a time in this folder."
+    )
+
+
+def _acquire(path: Path) -> BaseFileLock:
+    """A lock that is held, unless the file system has no flock."""
+    lock = FileLock(path, fallback_to_soft=False)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        lock.acquire(blocking=False)
+    except OSError as error:
+        if error.errno not in _NO_FLOCK:
+            raise
+    return lock

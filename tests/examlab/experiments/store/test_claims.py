@@ -1,0 +1,34 @@
+"""Claims on runs, with flock and without."""
+
+import errno
+import fcntl
+import os
+
+import pytest
+
+from examlab.experiments.store.claims import claim, flock_warning
+
+
+@pytest.fixture(params=[errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def no_flock(request, monkeypatch):
+    def refuse(*_):
+        raise OSError(request.param, os.strerror(request.param))
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+
+
+def test_a_run_has_one_holder_at_a_time(tmp_path):
+    assert flock_warning(tmp_path) is None
+    with claim(tmp_path / "a.lock") as first, claim(tmp_path / "a.lock") as second:
+        assert (first, second) == (True, False)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_without_flock_the_user_is_told_and_a_dead_nodes_claim_does_not_stand(tmp_path, no_flock):
+    assert "flock does not work" in flock_warning(tmp_path)
+    (tmp_path / "a.lock").write_text(
+        "4711\nanother-node\n"
+    )  # the marker that filelock falls back to
+    with claim(tmp_path / "a.lock") as claimed:
+        assert claimed
+    assert list(tmp_path.iterdir()) == []
