@@ -8,7 +8,7 @@ from examlab.study_files.layout import ENVIRONMENT
 from examlab.pipeline.snakefile import Pipeline, code_of, step
 from examlab.pipeline.targets import target_names
 
-# `config` holds what the command line gave; Pipeline lays it over config/config.yaml.
+# Pipeline lays what the command line gave over config/config.yaml.
 pipeline = Pipeline(config, workflow)
 layout = pipeline.layout
 
@@ -17,6 +17,7 @@ wildcard_constraints:
     study=r"\w+",
     plan=r"[0-9a-f]+",
     job=r"\d+",
+    round=r"\d+",
 
 
 for target in target_names(pipeline.config):
@@ -35,9 +36,12 @@ include: "workflow/rules/report.smk"
 
 
 onstart:
-    pipeline.lift_rate_limit()
-    pipeline.compile_solver()
+    pipeline.start()
 
 
 onsuccess:
-    pipeline.print_outcome()
+    pipeline.succeed()
+
+
+onerror:
+    pipeline.fail()

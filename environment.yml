@@ -9,7 +9,7 @@ dependencies:
   - python>=3.11
   - pip
   - charset-normalizer>=3.4
-  - filelock>=3.16
+  - filelock>=4.6
   - jinja2>=3.1
   - matplotlib>=3.10
   - numba>=0.68
@@ -28,4 +28,5 @@ dependencies:
   - snakemake-executor-plugin-slurm>=2.8
   - statsmodels>=0.15
   - tabulate>=0.9
+  - threadpoolctl>=3.5
   - tqdm>=4.67

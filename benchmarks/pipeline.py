@@ -53,10 +53,10 @@ def many_runs(options: Namespace) -> Rows:
         yield _row(
             "snakemake --dry-run, empty store", measured("snakemake", "-n", "--quiet", "all")
         )
-        status = Survey(load_config(), Store(STORE)).of("large")
+        status = Survey(load_config().studies, Store(STORE)).of("large")
         _fill(status.plan, Store(STORE), random.Random(options.seed))
         yield _row("examlab plan, full store", measured("examlab", "plan", "large"))
-        yield _row("aggregate", measured("examlab", "step", "collect", publish(status)[0]))
+        yield _row("aggregate", measured("examlab", "step", "collect", publish(status).plan))
         yield _row("analyse", measured("examlab", "step", "analyse", "default", "large"))
         yield _row("draw", measured("examlab", "step", "page", "default", "large"))
 

@@ -10,23 +10,24 @@ budget_scale: 1 # multiplies every budget in seconds
 # Which settings an arm with settings_from uses: calibrated (by us), or paper (the defaults).
 settings: calibrated
 
-# The folder with the Toronto files. EXAMLAB_DATA overrides it; with neither, they are downloaded.
+# The folder of the published instances. EXAMLAB_DATA overrides it; with neither, they are fetched.
 data: null
 
 job_seconds: 30 # short runs are packed into jobs of about this length; on a cluster, try 1800
 job_limit_hours: 24 # no job asks for more; a longer run goes on from its checkpoint in a retry
 checkpoint_seconds: 600 # CPU seconds between a run's checkpoints
 
-# Your own instances and programs. The Toronto instances need no entry.
+# Your own instances and programs. The Toronto and Udine instances need no entry.
 instances: {} # spring: {path: data/spring.xlsx, slots: 24}
 solvers: {} # mine: {command: [./mine, "{instance}", "{slots}", "{seconds}", "{output}"]}
 
 # Each study is a target. With factors it is a calibration, over all combinations of their levels.
-# With arms it is a comparison. A budget is per run: {seconds: CPU seconds} or {generations: N}.
+# With `tune` too, it is a search among them. With arms it is a comparison.
+# A budget is per run: {seconds: CPU seconds} or {generations: N}.
 studies:
   calibrate_parhga:
     algorithm: parhga
-    factors:
+    factors: &parhga_factors
       local_search: [vdls, vdls+hhls]
       population: [20, 50, 100]
       heuristic_percent: [50, 100] # the rest of the initial population is random
@@ -59,6 +60,37 @@ studies:
     budget: {seconds: 3}
     holdout: {instances: [ear-f-83, kfu-s-93, uta-s-92], replicates: 4} # chosen against defaults
 
+  # Not from the paper. Searches, each of which confirms its choice against the defaults.
+  tune_parhga: # calibrate_parhga's cells, with half of its runs
+    algorithm: parhga
+    tune: {runs: 96}
+    factors: *parhga_factors
+    instances: [yor-f-83, lse-f-91]
+    budget: {seconds: 5}
+
+  tune_prihga:
+    algorithm: prihga
+    tune: {runs: 72}
+    factors:
+      population: {low: 10, high: 200, integer: true, log: true}
+      selection_percent: {low: 5, high: 30, integer: true}
+      elite_probability: {low: 0.5, high: 0.9}
+      sat_percent: {low: 0, high: 100, integer: true}
+    instances: [yor-f-83, lse-f-91]
+    budget: {seconds: 5}
+
+  tune_anneal:
+    algorithm: anneal
+    tune: {runs: 160}
+    factors:
+      start_temperature: &quarter_to_fourfold {low: 0.25, high: 4, log: true}
+      end_temperature: *quarter_to_fourfold
+      clash_price: *quarter_to_fourfold
+      population: *quarter_to_fourfold
+    instances: [yor-f-83, lse-f-91, tre-s-92, car-f-92]
+    budget: {seconds: 1}
+    holdout: {instances: [ear-f-83, kfu-s-93, uta-s-92]}
+
   # Table 2. Without local search, a generation of multls is one sample of the heuristic.
   compare_heuristics:
     arms:
@@ -78,6 +110,8 @@ studies:
       SAT-DIST: {algorithm: multls, fixed: {heuristic: sat-dist, local_search: none}}
       SAT-MIN + local search: {algorithm: multls, fixed: {heuristic: sat-min}}
       SAT-DIST + local search: {algorithm: multls, fixed: {heuristic: sat-dist}}
+      SAT-MIN + VDLS: {algorithm: multls, fixed: {heuristic: sat-min, local_search: vdls}}
+      SAT-DIST + VDLS: {algorithm: multls, fixed: {heuristic: sat-dist, local_search: vdls}}
     instances: [lse-f-91]
     replicates: 30
     budget: {generations: 1}
@@ -96,17 +130,31 @@ studies:
     budget: {seconds: 5}
     also: [pure_ga]
 
-  # Does a genetic algorithm without local search ever beat its initial population?
+  # What do the genetic algorithms achieve without local search? All arms get the same time.
   pure_ga:
     arms:
-      pure PARHGA:
+      pure PARHGA: # no local search anywhere, so children and parents meet on equal terms
         algorithm: parhga
         settings_from: calibrate_parhga
-        fixed: {local_search: none, heuristic: sat-min, heuristic_percent: 100}
+        fixed: {local_search: none, initial_search: none, heuristic: sat-min, heuristic_percent: 100}
       pure PRIHGA:
         algorithm: prihga
         settings_from: calibrate_prihga
+        fixed: {local_search: none, initial_search: none}
+      pure PARHGA from VDLS: # as in the paper: only the initial population gets VDLS
+        algorithm: parhga
+        settings_from: calibrate_parhga
+        fixed: {local_search: none, heuristic: sat-min, heuristic_percent: 100}
+      pure PRIHGA from VDLS:
+        algorithm: prihga
+        settings_from: calibrate_prihga
         fixed: {local_search: none}
+      PARHGA:
+        algorithm: parhga
+        settings_from: calibrate_parhga
+        fixed: {local_search: vdls+hhls, heuristic: sat-min, heuristic_percent: 100}
+      PRIHGA: {algorithm: prihga, settings_from: calibrate_prihga}
+      SAT-MIN: {algorithm: multls, fixed: {local_search: none}} # what sampling alone achieves
     instances: *paper_12
     replicates: 2
-    budget: {seconds: 2}
+    budget: {seconds: 1}

@@ -18,6 +18,12 @@ studies:
     instances: *two
     budget: {seconds: 0.2}
     holdout: {instances: [synthetic-large]}
+  tune_parhga:
+    tune: {runs: 48}
+    instances: *two
+    budget: {seconds: 0.4}
+  tune_prihga: null
+  tune_anneal: null
   compare_heuristics:
     instances: &three [synthetic-small, synthetic-medium, synthetic-large]
     replicates: 20
@@ -29,4 +35,4 @@ studies:
     budget: {seconds: 1}
   pure_ga:
     instances: *three
-    budget: {seconds: 0.5}
+    budget: {seconds: 0.2}

@@ -3,8 +3,11 @@ preset: paper
 
 studies:
   calibrate_parhga: {budget: {seconds: 7200}} # 2 hours
-  calibrate_prihga: {budget: {seconds: 7200}} # the paper names no other length
-  calibrate_anneal: null # not from the paper
+  calibrate_prihga: {budget: {seconds: 7200}} # our choice: the paper gives no length
+  calibrate_anneal: null # these four are not from the paper
+  tune_parhga: null
+  tune_prihga: null
+  tune_anneal: null
 
   benchmark:
     replicates: 20
@@ -15,4 +18,7 @@ studies:
 
   pure_ga:
     replicates: 10
-    budget: {seconds: 18000}
+    budget: {seconds: 600} # of the arms that are not from the paper
+    arms:
+      pure PARHGA from VDLS: {budget: {seconds: 18000}}
+      pure PRIHGA from VDLS: {budget: {seconds: 18000}}

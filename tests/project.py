@@ -55,6 +55,16 @@ class Project:
         assert process.returncode == status, output
         return output
 
+    def examlab(self, *arguments, status=0):
+        process = self.start(*arguments, module="examlab")
+        output = process.communicate()[0]
+        assert process.returncode == status, output
+        return output
+
+    def script(self, name, text):
+        (self.folder / name).write_text(f"#!/bin/sh\n{text}\n")
+        (self.folder / name).chmod(0o755)
+
     def runs(self, study="tune"):
         with (self.folder / f"results/mini/{study}/runs.csv").open(newline="") as stream:
             return list(csv.DictReader(stream))

@@ -10,7 +10,8 @@ import yaml
 
 import examlab
 import examtt
-from examlab.experiments.config import schema
+from examlab.experiments.config.entry import Entry
+from examlab.experiments.config.loading import load_config
 from examtt.algorithms.registry import ALGORITHMS
 
 ROOT = Path(__file__).parents[1]
@@ -45,13 +46,15 @@ def test_the_python_examples(tmp_path, monkeypatch):
     assert (results.failed, results.attempted > 10) == (0, True)
 
 
+def subclasses(model):
+    return [each for child in model.__subclasses__() for each in (child, *subclasses(child))]
+
+
 def test_every_config_key_and_parameter_is_documented():
+    assert type(load_config().studies["tune_parhga"].entry) in subclasses(Entry)
     manual = (ROOT / "docs/config.md").read_text()
     assert [
-        key
-        for entry in schema.Entry.__subclasses__()
-        for key in entry.model_fields
-        if f"`{key}`" not in manual
+        key for entry in subclasses(Entry) for key in entry.model_fields if f"`{key}`" not in manual
     ] == []
     manual = (ROOT / "docs/algorithms.md").read_text() + (ROOT / "docs/anneal.md").read_text()
     assert [

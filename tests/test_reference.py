@@ -12,7 +12,6 @@ from pathlib import Path
 import pytest
 
 from examlab.experiments.config.loading import load_config
-from examlab.experiments.planning.grid import expand
 from examlab.findings.analysing import analyse_study
 from examlab.findings.kinds import read_study
 from examlab.findings.paper.claims import CLAIMS
@@ -92,10 +91,9 @@ def test_the_committed_runs_are_those_of_the_preset(study):
     def design(arms):
         return [arm.model_dump(exclude={"parameters"}) for arm in arms]
 
-    arms, cells = expand(CONFIG, study)
-    assert design(read_study(RESULTS / study).manifest.arms) == design(arms)
-    planned = sum(len(arms[cell.arm].instances) * arms[cell.arm].replicates for cell in cells)
-    assert len({row["run"] for row in rows(RESULTS / study / "runs.csv")}) == planned
+    manifest = read_study(RESULTS / study).manifest
+    assert design(manifest.arms) == design(CONFIG.studies[study].arms)
+    assert len({row["run"] for row in rows(RESULTS / study / "runs.csv")}) == manifest.planned
 
 
 @pytest.mark.parametrize("name", TORONTO)

@@ -6,7 +6,7 @@ from project import Project
 from examlab.experiments.config.loading import load_config
 from examlab.experiments.jobs.collect import collect
 from examlab.experiments.jobs.solver_job import Job
-from examlab.experiments.planning.freezing import plan_study
+from examlab.experiments.planning.by_kind import plan_study
 from examlab.experiments.store.folder import Store
 from examlab.findings.analysing import analyse_study
 from examlab.findings.kinds import read_study
@@ -19,7 +19,7 @@ class Lab(Project):
     store = Store(STORE)
 
     def plan(self, study="tune", **overrides):
-        return plan_study(load_config(overrides), study)
+        return plan_study(load_config(overrides).studies[study])
 
     def solve(self, study="tune", ending=None):
         plan = self.plan(study)

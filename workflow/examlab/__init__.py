@@ -3,6 +3,7 @@
 The names in ``__all__`` are the public interface. Everything else is internal.
 """
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from examlab.study_files.layout import SNAKEFILE
@@ -10,15 +11,15 @@ from examtt import InputError, __version__
 
 if TYPE_CHECKING:
     from examlab.findings.calibration.own_table import analyse
+    from examlab.tuner.function import tune
 
-__all__ = ["SNAKEFILE", "InputError", "__version__", "analyse"]
+__all__ = ["SNAKEFILE", "InputError", "__version__", "analyse", "tune"]
+
+# Imported on first use: a solver job must not load pandas.
+_MODULES = {"analyse": "examlab.findings.calibration.own_table", "tune": "examlab.tuner.function"}
 
 
 def __getattr__(name: str) -> Any:
-    if name != "analyse":
+    if name not in _MODULES:
         raise AttributeError(f"module 'examlab' has no attribute {name!r}")
-    from examlab.findings.calibration.own_table import (
-        analyse,  # on first use: a solver job must not load pandas
-    )
-
-    return analyse
+    return getattr(importlib.import_module(_MODULES[name]), name)

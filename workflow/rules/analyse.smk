@@ -1,21 +1,22 @@
-# From runs.csv to statistics. Only a calibration has settings to choose.
+# From runs.csv to statistics. Some studies also choose settings.
 
-for kind, is_calibration in (("calibration", True), ("comparison", False)):
+for name, choosing in (("_analyse_and_choose", True), ("_analyse", False)):
 
     rule:
         name:
-            f"_analyse_{kind}"
+            name
         input:
             layout.data("{study}"),
-            code_of("stats", "findings", but=("drawing", "pages", "paper")),
+            pipeline.trigger("analyse"),
+            code_of("stats", "tuner", "findings", but=("drawing", "pages", "paper")),
         output:
             layout.analysis("{study}"),
             layout.summary("{study}"),
-            [layout.settings("{study}")] * is_calibration,
+            [layout.settings("{study}")] * choosing,
         log:
             layout.log("analyse_{study}"),
         wildcard_constraints:
-            study=pipeline.studies(is_calibration),
+            study=pipeline.studies(choosing),
         localrule: True
         conda:
             ENVIRONMENT

@@ -1,11 +1,12 @@
 # From the plan to runs.csv and the best timetables.
-# Records are no declared output, so Snakemake never deletes one.
+# Records are no declared output, so Snakemake never deletes one. A marker says what the
+# store has, not when it came by it, and so is `ancient` to the jobs that wait for it.
 
 
 rule _solve:
     input:
         plan=ancient(layout.plan("{study}", "{plan}")),
-        settings=pipeline.chosen_settings,
+        decisions=ancient(pipeline.decisions),
     output:
         touch(layout.marker("{study}", "{plan}", "{job}")),
     log:
@@ -20,9 +21,26 @@ rule _solve:
         step("solve {input.plan:q} {wildcards.job}")
 
 
+rule _decide:
+    input:
+        plan=ancient(layout.plan("{study}", "{plan}")),
+        earlier=ancient(pipeline.earlier_jobs),
+    output:
+        touch(layout.decision("{study}", "{plan}", "{round}")),
+    log:
+        layout.decision("{study}", "{plan}", "{round}").with_suffix(".log"),
+    priority: 1  # a whole round waits for it
+    localrule: True
+    conda:
+        ENVIRONMENT
+    shell:
+        step("decide {input.plan:q} {wildcards.round}")
+
+
 rule _collect:
     input:
-        unpack(pipeline.plan_and_markers),
+        unpack(pipeline.all_jobs),
+        trigger=pipeline.trigger("collect"),
     output:
         layout.data("{study}"),
     log:
@@ -37,6 +55,7 @@ rule _collect:
 rule _timetables:
     input:
         [layout.data(study) for study in pipeline.config.studies],
+        pipeline.timetables_trigger,
     output:
         directory(layout.timetables),
     log:

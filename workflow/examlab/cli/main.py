@@ -18,6 +18,7 @@ COMMANDS = {
     "solve": "search for a timetable",
     "analyse": "run the calibration statistics on a table of results",
     "plan": "show what a target has done and what it will cost",
+    "retry": "set a target's failed runs aside, so that the workflow does them again",
     "replay": "repeat a stored run and confirm its timetable",
     "redraw": "draw a preset's tables, figures and report from its results alone",
     "init": "start a project in a folder of its own",

@@ -3,20 +3,14 @@
 import argparse
 import dataclasses
 import json
-from pathlib import Path
 
-from examlab.cli.options import add_json_argument, assignment, positive_integer
+from examlab.cli.options import add_json_argument, positive_integer
+from examlab.cli.workflow_arguments import add_workflow_arguments, studies_named
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the options, which are spelled as Snakemake's."""
-    parser.add_argument("target", nargs="?", default="all", help="default: all")
-    parser.add_argument(
-        "--configfile", type=Path, nargs="+", default=[], metavar="FILE", help="presets to apply"
-    )
-    parser.add_argument(
-        "--config", type=assignment, nargs="+", default=[], metavar="KEY=VALUE", help="config keys"
-    )
+    """Declare the options."""
+    add_workflow_arguments(parser)
     parser.add_argument(
         "--cores", type=positive_integer, metavar="N", help="default: this machine's cores"
     )
@@ -24,24 +18,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Print the summary. Nothing is written."""
-    from examlab.experiments.config.loading import load_config
-    from examlab.experiments.planning.forecast import Workload, summary, wall_seconds
+    """Print the forecast. Nothing is written to the project."""
+    from examlab.experiments.planning.forecast import Workload, forecast, wall_seconds
     from examlab.experiments.planning.survey import Survey
     from examlab.experiments.store.folder import Store
     from examlab.machine import usable_cores
-    from examlab.pipeline.targets import target_named
     from examlab.study_files.layout import STORE
-    from examlab.study_files.yaml_files import parse_value, read_mapping
 
-    values = {key: parse_value(text, f"--config {key}") for key, text in arguments.config}
-    config = load_config(*map(read_mapping, arguments.configfile), values)
-    survey, cores = Survey(config, Store(STORE)), arguments.cores or usable_cores()
-    statuses = [survey.of(study) for study in target_named(config, arguments.target).studies]
+    named, cores = studies_named(arguments), arguments.cores or usable_cores()
+    statuses = list(map(Survey(named, Store(STORE)).of, named))
     if arguments.json:
         studies = {s.plan.manifest.study: dataclasses.asdict(Workload.of([s])) for s in statuses}
         rest = {"cores": cores, "wall_seconds": wall_seconds(statuses, cores), "studies": studies}
         print(json.dumps(dataclasses.asdict(Workload.of(statuses)) | rest))
     else:
-        print(summary(statuses, cores))
+        print(forecast(statuses, cores))
     return 0

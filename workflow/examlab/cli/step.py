@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
+from examlab.pipeline.receipts import write_receipt
 from examlab.study_files.layout import STORE, Layout
 
 
@@ -33,11 +34,11 @@ def _solve(plan_file: str, job: str) -> int:
         signal.signal(number, lambda *_: ending.set())
 
     from examlab.experiments.jobs.solver_job import Job
-    from examlab.experiments.planning.plan import Plan
+    from examlab.experiments.planning.by_kind import read_plan
     from examlab.experiments.store.checkpoint import Terminated
     from examlab.experiments.store.folder import Store
 
-    plan = Plan.read(Path(plan_file))
+    plan = read_plan(Path(plan_file))
     try:
         Job(plan, Store(STORE), ending).complete(plan.jobs[int(job)])
     except Terminated:
@@ -46,25 +47,40 @@ def _solve(plan_file: str, job: str) -> int:
     return 0
 
 
-def _collect(plan_file: str) -> None:
-    from examlab.experiments.jobs.collect import collect
-    from examlab.experiments.planning.plan import Plan
+def _decide(plan_file: str, number: str) -> None:
+    from examlab.experiments.jobs.deciding import decide
+    from examlab.experiments.planning.by_kind import read_plan
     from examlab.experiments.store.folder import Store
 
-    collect(Plan.read(Path(plan_file)), Store(STORE))
+    decide(read_plan(Path(plan_file)), Store(STORE), int(number))
+
+
+def _collect(plan_file: str) -> None:
+    from examlab.experiments.jobs.collect import collect
+    from examlab.experiments.planning.by_kind import read_plan
+    from examlab.experiments.store.folder import Store
+
+    plan = read_plan(Path(plan_file))
+    collect(plan, Store(STORE))
+    study = plan.manifest.study
+    write_receipt(plan.layout.receipt("collect", study), plan.layout.data(study))
 
 
 def _timetables(preset: str, *studies: str) -> None:
     from examlab.experiments.jobs.best_timetables import write_best
     from examlab.experiments.store.folder import Store
 
-    write_best(Layout(preset), studies, Store(STORE))
+    layout = Layout(preset)
+    write_best(layout, studies, Store(STORE))
+    write_receipt(layout.receipt("timetables"), layout.timetables.iterdir())
 
 
 def _analyse(preset: str, study: str) -> None:
-    from examlab.findings.analysing import analyse_study
+    from examlab.findings.analysing import analyse_study, require_usable_run
 
-    analyse_study(Layout(preset).results / study)
+    layout = Layout(preset)
+    require_usable_run(layout.results / study)
+    write_receipt(layout.receipt("analyse", study), analyse_study(layout.results / study))
 
 
 def _page(preset: str, study: str) -> None:
@@ -72,6 +88,7 @@ def _page(preset: str, study: str) -> None:
 
     layout = Layout(preset)
     render_study(layout.results / study, layout.page(study).parent)
+    write_receipt(layout.receipt("page", study), layout.page(study).parent.iterdir())
 
 
 def _draw(preset: str, *items: str) -> None:
@@ -89,6 +106,7 @@ def _report(preset: str, *studies: str) -> None:
 _STEPS: dict[str, Callable[..., int | None]] = {
     "compile": _compile,
     "solve": _solve,
+    "decide": _decide,
     "collect": _collect,
     "timetables": _timetables,
     "analyse": _analyse,

@@ -6,9 +6,12 @@ from examlab.findings.cautions import cautions
 from examlab.findings.csv_files import read_loads, read_runs, read_traces
 from examlab.findings.curves import convergence
 from examlab.findings.kinds import kind_of
-from examlab.findings.study import Findings, Mishap, Study
+from examlab.findings.study import Findings, Mishap, Origin, Study
 from examlab.study_files.manifest import Manifest, data_digest
+from examtt.errors import InputError
 from examtt.files import write_atomically
+
+_ORIGIN = ["arm", "version", "cpu_model"]
 
 
 def analyse_study(folder: Path) -> list[Path]:
@@ -27,6 +30,10 @@ def analyse_study(folder: Path) -> list[Path]:
         core_hours=runs["cpu_seconds"].sum() / 3600,
         cpu_models=sorted({each for cell in set(runs["cpu_model"]) for each in cell.split(" + ")}),
         versions=sorted(set(runs["version"])),
+        origins=[
+            Origin(arm=arm, version=version, cpu_model=cpu_model, runs=len(rows))
+            for (arm, version, cpu_model), rows in runs.groupby(_ORIGIN, sort=False)
+        ],
         mishaps=[_mishap(manifest, row) for row in runs[runs["status"] != "ok"].to_dict("records")],
         warnings=[],
     )
@@ -39,6 +46,25 @@ def analyse_study(folder: Path) -> list[Path]:
     for name, text in files.items():
         write_atomically(folder / name, text)
     return [folder / name for name in ("analysis.json", *files)]
+
+
+def require_usable_run(folder: Path) -> None:
+    """Refuse a study in which no run has a cost, and show what became of the first."""
+    manifest = Manifest.read(folder)
+    runs = read_runs(folder, manifest)
+    if not (runs["status"] == "ok").any():
+        first = _mishap(manifest, runs.iloc[0].to_dict())
+        advice = "Give it more slots or a larger budget."
+        if first.command:
+            advice = f"Once that is mended, examlab retry {manifest.study} frees the failed runs."
+        lines = [
+            f"{manifest.study} has no usable run: none of its {len(runs):,} gave a clash-free "
+            f"timetable. The first was {first.setting} on {first.instance}:",
+            first.command,
+            first.what,
+            advice,
+        ]
+        raise InputError("\n".join(filter(None, lines)))
 
 
 def _mishap(manifest: Manifest, row: dict[str, object]) -> Mishap:

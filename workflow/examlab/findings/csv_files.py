@@ -19,7 +19,7 @@ def read_runs(folder: Path, manifest: Manifest) -> pd.DataFrame:
     runs = _read(path, [*LEADING_COLUMNS, *manifest.factors, *_WORDS], numbers)
     if runs.empty:
         raise InputError(f"{path}: there are no runs.")
-    allowed = {name: [str(level) for level in levels] for name, levels in manifest.factors.items()}
+    allowed = {name: ["", *map(str, levels)] for name, levels in manifest.factors.items()}
     allowed["instance"] = [facts.name for facts in manifest.instances]
     allowed["arm"] = [arm.label for arm in manifest.arms]
     for column, values in allowed.items():
@@ -43,7 +43,12 @@ def read_loads(folder: Path) -> pd.DataFrame:
 def _read(path: Path, words: Collection[str], numbers: Collection[str]) -> pd.DataFrame:
     """Text stays as typed, even where it reads "NA" or "007"."""
     try:
-        table = pd.read_csv(path, converters=dict.fromkeys(words, restore))
+        table = pd.read_csv(
+            path,
+            converters=dict.fromkeys(words, restore),
+            keep_default_na=False,
+            na_values={name: ["", "NA", "NaN", "nan"] for name in numbers},
+        )
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read as CSV: {str(error).strip()}.") from None
     if missing := [name for name in (*words, *numbers) if name not in table]:

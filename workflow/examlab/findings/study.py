@@ -33,6 +33,15 @@ class Mishap(BaseModel):
     command: str
 
 
+class Origin(BaseModel):
+    """The runs of one arm that one version made on one kind of processor."""
+
+    arm: str
+    version: str
+    cpu_model: str
+    runs: int
+
+
 class Findings(BaseModel):
     """What every kind of study finds."""
 
@@ -43,6 +52,7 @@ class Findings(BaseModel):
     core_hours: float
     cpu_models: list[str]
     versions: list[str]
+    origins: list[Origin]
     mishaps: list[Mishap]
     warnings: list[str]
 

@@ -1,18 +1,17 @@
 """What the terminal shows when the workflow has finished."""
 
-from examlab.experiments.config.schema import Config
 from examlab.pipeline.targets import Target
 from examlab.study_files.layout import Layout
 
 
-def outcome(config: Config, targets: list[Target]) -> str:
+def closing_words(layout: Layout, targets: list[Target]) -> str:
     """What each study found, and where the outputs are."""
-    layout, lines = Layout(config.preset), []
+    lines = []
     files = {path for target in targets for path in target.files}
     for study in dict.fromkeys(study for target in targets for study in target.studies):
         lines += ["", layout.summary(study).read_text(encoding="utf-8").rstrip()]
         lines.append(f"  Runs: {layout.results / study / 'runs.csv'}")
-        if config.studies[study].factors:
+        if layout.settings(study).exists():
             lines.append(f"  For examlab solve --settings: {layout.settings(study)}")
         if layout.page(study) in files:
             lines.append(f"  Report: {layout.page(study)}")

@@ -4,36 +4,48 @@ Each job has an empty marker file. Before Snakemake looks, the markers are made 
 store, so a lost or damaged record brings its job back and a finished job never starts.
 """
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from examlab.experiments.planning.survey import Status
-from examlab.study_files.layout import Layout
+from examlab.pipeline.receipts import trigger
 from examtt.errors import file_error
 from examtt.files import write_atomically
 
 
-def publish(status: Status) -> list[Path]:
-    """Write a study's plan and markers. Returns the plan's path, then every job's marker."""
-    plan, study = status.plan, status.plan.manifest.study
-    layout = Layout(plan.manifest.preset)
-    path = layout.plan(study, plan.digest)
-    markers = [layout.marker(study, plan.digest, job) for job in range(len(plan.jobs))]
-    content = plan.model_dump_json().encode()
+@dataclass(frozen=True)
+class Published:
+    """The files through which Snakemake sees a study."""
+
+    plan: Path
+    markers: list[list[Path]]  # by round
+    triggers: dict[str, Path]  # by step
+
+
+def publish(status: Status) -> Published:
+    """Write a study's plan, markers and triggers."""
+    plan, layout, study = status.plan, status.plan.layout, status.plan.manifest.study
+    path, content = layout.plan(study, plan.digest), plan.model_dump_json().encode()
+    jobs = [layout.marker(study, plan.digest, job) for job in range(len(plan.jobs))]
+    done = {marker: not missing for marker, missing in zip(jobs, status.missing, strict=True)}
+    for number, is_decided in enumerate(plan.decisions, 1):
+        done[layout.decision(study, plan.digest, number)] = is_decided
     try:
-        # If runs.csv comes from another plan, a fresh write of this one makes it out of date.
-        is_collected = _content(layout.collected(study)) == plan.digest.encode()
-        if not is_collected or _content(path) != content:
+        if _content(path) != content:
             write_atomically(path, content)
-        # Settings that were only written anew are no reason to queue a finished job.
-        chosen_at = max((s.stat().st_mtime for s in plan.settings_files if s.exists()), default=0)
-        for marker, missing in zip(markers, status.missing, strict=True):
-            if missing:
+        for marker, is_done in done.items():
+            if not is_done:
                 marker.unlink(missing_ok=True)
-            elif not marker.exists() or marker.stat().st_mtime < chosen_at:
+            elif not marker.exists():
                 marker.touch()
+        is_collected = _content(layout.collected(study)) == plan.digest.encode()
     except OSError as error:
         raise file_error(error.filename, "written", error) from None
-    return [path, *markers]
+    triggers = {step: trigger(layout.receipt(step, study)) for step in ("analyse", "page")}
+    is_stale = bool(status.to_do) or not is_collected
+    triggers["collect"] = trigger(layout.receipt("collect", study), force=is_stale)
+    markers = iter(jobs)
+    return Published(path, [[next(markers) for _ in each] for each in plan.rounds], triggers)
 
 
 def _content(path: Path) -> bytes | None:

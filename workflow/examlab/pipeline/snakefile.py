@@ -8,27 +8,26 @@ import contextlib
 import functools
 import os
 import shlex
-import subprocess
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from examlab.experiments.config.loading import load_config
 from examlab.experiments.planning import resources
-from examlab.experiments.planning.forecast import summary
+from examlab.experiments.planning.by_kind import read_plan
+from examlab.experiments.planning.forecast import forecast
 from examlab.experiments.planning.plan import Plan
 from examlab.experiments.planning.survey import Survey
 from examlab.experiments.store.folder import Store
 from examlab.machine import usable_cores
-from examlab.pipeline.closing import outcome
-from examlab.pipeline.markers import publish
+from examlab.pipeline.arguments import config_of
+from examlab.pipeline.closing import closing_words
+from examlab.pipeline.execution import COMMAND, Execution
+from examlab.pipeline.markers import Published, publish
+from examlab.pipeline.receipts import trigger
 from examlab.pipeline.targets import Target, target_named
 from examlab.study_files.layout import STORE, Layout
-from examlab.study_files.yaml_files import read_mapping
 from examtt.errors import InputError
-
-COMMAND = [sys.executable, "-m", "examlab", "step"]
 
 
 @contextlib.contextmanager
@@ -44,44 +43,58 @@ def _stopping_on_bad_input() -> Iterator[None]:
 class Pipeline:
     """The config, and the input and resource functions of the rules."""
 
-    def __init__(self, overrides: Mapping[str, Any], workflow: Any) -> None:
+    _execution: Execution
+
+    def __init__(self, config: Mapping[str, Any], workflow: Any) -> None:
         with _stopping_on_bad_input():
-            # Snakemake has read these, but lets a repeated key drop a whole section unsaid.
-            for path in workflow.config_settings.configfiles if workflow.is_main_process else []:
-                read_mapping(Path(path))
-            self.config = load_config(overrides)
+            self.config = config_of(config, workflow.config_settings)
         self.layout = Layout(self.config.preset)
         self._workflow = workflow
-        self._survey = Survey(self.config, Store(STORE))
+        self._survey = Survey(self.config.studies, Store(STORE))
         self._targets: dict[str, Target] = {}
-        self._published: dict[str, list[Path]] = {}
+        self._published: dict[str, Published] = {}
         # More solvers than cores would only slow each other down.
         workflow.register_resource("local_cores", usable_cores())
 
     def target(self, name: str) -> Callable[[Any], list[Path]]:
-        """The input function of a target. It prints the summary of the work ahead."""
+        """The input function of a target. It prints the forecast of the work ahead."""
 
         def files(_: Any) -> list[Path]:
             if name not in self._targets:
                 with _stopping_on_bad_input():
                     self._targets[name] = target = target_named(self.config, name)
                     statuses = [self._survey.of(study) for study in target.studies]
-                print(summary(statuses, self._cores()), end="\n\n", file=sys.stderr)
+                print(forecast(statuses, self._cores()), end="\n\n", file=sys.stderr)
             return self._targets[name].files
 
         return files
 
-    def plan_and_markers(self, wildcards: Any) -> dict[str, object]:
-        """What ``collect`` waits for."""
-        if wildcards.study not in self._published:
-            with _stopping_on_bad_input():
-                self._published[wildcards.study] = publish(self._survey.of(wildcards.study))
-        plan, *markers = self._published[wildcards.study]
-        return {"plan": plan, "markers": markers}
+    def trigger(self, step: str) -> Callable[[Any], Path]:
+        """The input function that makes one of a study's steps run again."""
+        return lambda wildcards: self._publish(wildcards.study).triggers[step]
 
-    def chosen_settings(self, wildcards: Any) -> list[Path]:
+    def timetables_trigger(self, _: Any) -> Path:
+        """The same for the best timetables."""
+        with _stopping_on_bad_input():
+            return trigger(self.layout.receipt("timetables"))
+
+    def all_jobs(self, wildcards: Any) -> dict[str, object]:
+        """What ``collect`` waits for."""
+        published = self._publish(wildcards.study)
+        return {
+            "plan": published.plan,
+            "markers": [marker for markers in published.markers for marker in markers],
+            "settings": self._survey.of(wildcards.study).plan.settings_files,
+        }
+
+    def earlier_jobs(self, wildcards: Any) -> list[Path]:
+        """What the decision on a round waits for."""
+        rounds = self._publish(wildcards.study).markers[: int(wildcards.round) - 1]
+        return [marker for markers in rounds for marker in markers]
+
+    def decisions(self, wildcards: Any) -> list[Path]:
         """What a solver job waits for."""
-        return self._plan(wildcards).settings_files
+        return self._plan(wildcards).waits_for(int(wildcards.job))
 
     def minutes(self, wildcards: Any, attempt: int) -> int:
         """A solver job's request for wall time."""
@@ -98,30 +111,32 @@ class Pipeline:
         """How many of this machine's cores a solver job takes."""
         return int(self._workflow.local_exec)
 
-    def studies(self, calibrations: bool) -> str:
-        """A pattern that matches the calibrations, or else the comparisons."""
-        studies = self.config.studies
-        return "|".join(s for s in studies if bool(studies[s].factors) == calibrations) or "(?!)"
+    def studies(self, choosing: bool) -> str:
+        """A pattern that matches the studies that write settings, or else the others."""
+        studies = self.config.studies.values()
+        return "|".join(each.name for each in studies if each.chooses == choosing) or "(?!)"
 
-    def lift_rate_limit(self) -> None:
-        """Drop Snakemake's default limit of 100 jobs a second, which no flag can lift.
+    def start(self) -> None:
+        """Get ready for the first job."""
+        statuses = [self._survey.of(study) for study in self._published]
+        self._execution = Execution(self._workflow, statuses, self._cores())
 
-        Under any limit, each finished job leaves a timer that wakes the scheduler every second,
-        and a few hundred of them take a quarter of a core. Another limit is the user's, and stays.
-        """
-        scheduler = self._workflow.scheduler
-        limiter = getattr(scheduler, "job_rate_limiter", None)
-        if limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
-            scheduler.job_rate_limiter = None
-
-    def compile_solver(self) -> None:
-        """Compile once, before any solver job, if one is going to run."""
-        if any(status.to_do for status in self._survey.statuses.values()):
-            subprocess.run([*COMMAND, "compile"], check=True)
-
-    def print_outcome(self) -> None:
+    def succeed(self) -> None:
         """Show what each study found, and where the outputs are."""
-        print(outcome(self.config, list(self._targets.values())))
+        self._execution.end()
+        print(closing_words(self.layout, list(self._targets.values())))
+
+    def fail(self) -> None:
+        """Tidy up after a failed job."""
+        self._execution.end()
+
+    def _publish(self, study: str) -> Published:
+        if study not in self._published:
+            with _stopping_on_bad_input():
+                if study not in self.config.studies:
+                    raise InputError(f"There is no study {study!r} in the config.")
+                self._published[study] = publish(self._survey.of(study))
+        return self._published[study]
 
     def _plan(self, wildcards: Any) -> Plan:
         if status := self._survey.statuses.get(wildcards.study):
@@ -135,7 +150,7 @@ class Pipeline:
         return settings.nodes or 1
 
 
-_frozen_plan = functools.cache(Plan.read)
+_frozen_plan = functools.cache(read_plan)
 
 
 def code_of(*packages: str, but: tuple[str, ...] = ()) -> list[Path]:

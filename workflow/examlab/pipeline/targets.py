@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from examlab.experiments.config.loading import studies_of
-from examlab.experiments.config.schema import Config
+from examlab.experiments.config.resolving import ResolvedConfig
 from examlab.findings.paper.catalogue import ITEMS, items_of
 from examlab.study_files.layout import Layout
 from examtt.errors import InputError, suggestion
@@ -18,28 +17,23 @@ class Target:
     files: list[Path]
 
 
-def target_names(config: Config) -> list[str]:
+def target_names(config: ResolvedConfig) -> list[str]:
     """Every target."""
     return ["all", "tables", "figures", *config.studies]
 
 
-def target_named(config: Config, name: str) -> Target:
+def target_named(config: ResolvedConfig, name: str) -> Target:
     """The target of this name."""
     if name not in (names := target_names(config)):
         raise InputError(f"There is no target {name!r}. {suggestion(name, names)}")
     layout = Layout(config.preset)
     if name in ("tables", "figures"):
         items = [item for item in items_of(*config.studies) if item.startswith(name[:-1])]
-        studies = _with_needs(config, [ITEMS[item] for item in items], False)
+        studies = config.with_needs([ITEMS[item] for item in items], False)
         others = []
     else:
-        studies = _with_needs(config, list(config.studies) if name == "all" else [name], True)
+        studies = config.with_needs(list(config.studies) if name == "all" else [name], True)
         items = items_of(*studies)
         others = [layout.page(study) for study in studies]
         others += [layout.report, layout.timetables] * (name == "all")
     return Target(studies, [path for item in items for path in layout.item(item)] + others)
-
-
-def _with_needs(config: Config, studies: list[str], companions: bool) -> list[str]:
-    needed = (each for study in studies for each in studies_of(config, study, companions))
-    return list(dict.fromkeys(needed))

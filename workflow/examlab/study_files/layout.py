@@ -57,7 +57,7 @@ class Layout:
         return self.results / study / "summary.txt"
 
     def settings(self, study: str) -> Path:
-        """What a calibration chose."""
+        """What a study chose."""
         return self.results / study / "settings.yaml"
 
     def plan(self, study: str, digest: str) -> Path:
@@ -68,9 +68,25 @@ class Layout:
         """The empty file that tells Snakemake that the store has all of a job's runs."""
         return self.plan(study, digest).with_name(f"{job}.done")
 
+    def decision(self, study: str, digest: str, number: int | str) -> Path:
+        """The empty file that tells Snakemake that the runs of a search's round are decided."""
+        return self.plan(study, digest).with_name(f"round-{number}.done")
+
+    def ticks(self, study: str, digest: str) -> Path:
+        """The file to which jobs add a byte for each run that they finish."""
+        return self.plan(study, digest).with_name("ticks")
+
+    def stop(self, study: str, digest: str) -> Path:
+        """The file that tells a study's jobs to end, as one of its solvers does not work."""
+        return self.plan(study, digest).with_name("stop.json")
+
     def collected(self, study: str) -> Path:
         """The file with the digest of the plan from which a study's runs.csv was made."""
         return self.results / study / "jobs" / "collected"
+
+    def receipt(self, step: str, study: str = "") -> Path:
+        """The list of the files that a step wrote."""
+        return self.results / study / ("jobs" if study else ".jobs") / f"{step}.json"
 
     def page(self, study: str) -> Path:
         """A study's own report."""

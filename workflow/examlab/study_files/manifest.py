@@ -29,6 +29,7 @@ Level = bool | int | float | str
 ReferenceSource = Literal["literature", "config", "study"]
 
 LEADING_COLUMNS = ("run", "instance", "algorithm", "arm")
+ROUND_COLUMNS = ("round", "role")  # follow the factors in a study that goes by rounds
 MEASURED_COLUMNS = (
     "replicate",
     "seed",

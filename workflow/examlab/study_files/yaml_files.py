@@ -8,9 +8,21 @@ import yaml
 from examtt.errors import InputError
 from examtt.formats.text import read_text
 
+_NULL, _BOOLEAN, _TEXT = (f"tag:yaml.org,2002:{name}" for name in ("null", "bool", "str"))
+
 
 class _Loader(yaml.SafeLoader):
-    """PyYAML lets a repeated key silently replace the first, which would drop a study."""
+    """PyYAML lets a repeated key silently replace the first, which would drop a study.
+
+    It also takes a name such as ``null`` or ``no`` for a value. As a key it stays text here, and
+    so does ``null`` in a list.
+    """
+
+    def construct_sequence(self, node: yaml.SequenceNode, deep: bool = False) -> list[Any]:
+        for item in node.value:
+            if item.tag == _NULL and str(item.value).lower() == "null":
+                item.tag = _TEXT
+        return super().construct_sequence(node, deep)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -20,6 +32,8 @@ class _Loader(yaml.SafeLoader):
                     problem = f"the key {key.value!r} is repeated"
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 seen.add(key.value)
+                if key.tag in (_NULL, _BOOLEAN):
+                    key.tag = _TEXT
         return super().construct_mapping(node, deep)
 
 

@@ -17,7 +17,7 @@ LAYOUT = Layout("mini")
 def best(lab, *studies):
     rows = [row for study in studies for row in lab.solve(study)]
     for study in studies:
-        publish(Survey(load_config(), lab.store).of(study))
+        publish(Survey(load_config().studies, lab.store).of(study))
     write_best(LAYOUT, studies, lab.store)
     with (LAYOUT.timetables / "best.csv").open() as stream:
         return rows, list(csv.DictReader(stream))

@@ -55,7 +55,7 @@ def test_a_bad_config_is_named(lab, change, message):
         ({"factors": {"sat_precent": [0]}}, "Did you mean 'sat_percent'"),
         ({"factors": {"population": [5, 5]}}, "listed twice"),
         ({"factors": {"population": [5, 5.0]}}, "mean the same"),
-        ({"factors": {"population": 5}}, "must be a valid list"),
+        ({"factors": {"population": 5}}, "expected a list of levels"),
         ({"factors": {"hhls_iterations": [5]}}, "both fixed and a factor"),
         ({"factors": {f"f{i}": [0, 1] for i in range(60)}}, "more than the limit"),
         ({"instances": ["yor-f-38"]}, "Did you mean 'yor-f-83'"),
@@ -188,9 +188,9 @@ def test_the_paper_preset_has_the_papers_run_counts(shared_data, monkeypatch, tm
         "calibrate_parhga": (192, 384),
         "calibrate_prihga": (144, 288),
         "compare_heuristics": (1300, 0),
-        "slot_loads": (120, 0),
+        "slot_loads": (180, 0),
         "benchmark": (12 * (20 + 10 + 20 + 10), 12 * (100 + 720 + 100) + 2),
-        "pure_ga": (240, 1200),
+        "pure_ga": (7 * 120, 1200 + 5 * 20),
     }
     assert not list(tmp_path.iterdir())
 

@@ -22,7 +22,7 @@ RELEASED = Path(__file__).with_name("format-1")
 
 
 def to_do(lab):
-    return Survey(load_config(), lab.store).of("tune").to_do
+    return Survey(load_config().studies, lab.store).of("tune").to_do
 
 
 def test_runs_csv_has_the_contracts_columns_and_true_rpd(lab):

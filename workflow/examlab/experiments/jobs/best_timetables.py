@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from examlab.experiments.config.instances import open_instance
-from examlab.experiments.planning.plan import Plan
+from examlab.experiments.planning.by_kind import read_plan
 from examlab.experiments.store.folder import Store
 from examlab.study_files.layout import Layout
 from examtt.files import write_atomically
@@ -20,7 +20,7 @@ def write_best(layout: Layout, studies: Sequence[str], store: Store) -> None:
     """Write a .sol file for each instance, and best.csv, which says where each came from."""
     best = _best_rows(layout, studies)
     plans = {
-        study: Plan.read(layout.plan(study, layout.collected(study).read_text()))
+        study: read_plan(layout.plan(study, layout.collected(study).read_text()))
         for study in {row["study"] for row in best}
     }
     for row in best:

@@ -12,8 +12,8 @@ import numpy as np
 from examlab.experiments.planning.plan import Plan, PlannedRun
 from examlab.experiments.store.folder import Store
 from examlab.experiments.store.record import Record
-from examlab.study_files.layout import Layout
 from examlab.study_files.manifest import LEADING_COLUMNS, MEASURED_COLUMNS, InstanceFacts, rpd
+from examtt.errors import InputError
 from examtt.files import write_atomically
 from examtt.formats.cells import csv_text
 
@@ -22,12 +22,17 @@ TRACE_POINTS = 24
 
 def collect(plan: Plan, store: Store) -> None:
     """Write study.json, runs.csv, traces.csv and loads.csv."""
-    layout = Layout(plan.manifest.preset)
+    layout = plan.layout
     folder = layout.results / plan.manifest.study
     rows, traces = [], {}
     loads: dict[tuple[str, str], list[Any]] = defaultdict(list)
     for run in plan.runs:
         spec = plan.spec(run)
+        if not (plan.is_decided(run) and store.path(spec.id).exists()):
+            raise InputError(
+                f"{plan.manifest.study} lacks runs: its settings or the store have changed since "
+                "it was planned. The same command will do them."
+            )
         record = store.read(spec.id)
         rows.append(row := _row(plan, run, spec.id, record))
         traces[spec.id] = _thinned(record.tally.trace)
@@ -35,14 +40,11 @@ def collect(plan: Plan, store: Store) -> None:
             load = np.bincount(record.timetable, minlength=spec.slots)
             loads[run.instance, row["arm"]].append(load)
 
-    manifest = plan.manifest.model_copy(deep=True)
-    for index, cell in enumerate(plan.cells):
-        if manifest.arms[cell.arm].settings_from:
-            manifest.arms[cell.arm].parameters = plan.parameters(index)
+    manifest = plan.as_run()
     for facts in manifest.instances:
         _add_cost_and_rpd(facts, [row for row in rows if row["instance"] == facts.name])
 
-    columns = [*LEADING_COLUMNS, *manifest.factors, *MEASURED_COLUMNS]
+    columns = [*LEADING_COLUMNS, *manifest.factors, *plan.runs[0].cell.columns, *MEASURED_COLUMNS]
     _write_csv(folder / "runs.csv", columns, ([row.get(key) for key in columns] for row in rows))
     _write_csv(
         folder / "traces.csv",
@@ -63,7 +65,7 @@ def collect(plan: Plan, store: Store) -> None:
 
 
 def _row(plan: Plan, run: PlannedRun, run_id: str, record: Record) -> dict[str, Any]:
-    cell, arm, tally = plan.cells[run.cell], plan.arm(run.cell), record.tally
+    cell, arm, tally = run.cell, plan.arm(run), record.tally
     clashes, penalty = tally.best or (None, None)
     row = {
         "run": run_id,
@@ -71,6 +73,7 @@ def _row(plan: Plan, run: PlannedRun, run_id: str, record: Record) -> dict[str, 
         "algorithm": arm.algorithm,
         "arm": arm.label,
         **cell.levels,
+        **cell.columns,
         "replicate": run.replicate,
         "seed": record.seed,
         "status": "failed" if record.failure else "clashes" if clashes else "ok",

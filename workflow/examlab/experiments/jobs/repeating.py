@@ -31,10 +31,11 @@ def replay(record: Record, instance: Instance) -> Outcome:
     if record.tape is None:
         raise InputError(f"Run {spec.id} was made by an external solver, which cannot be replayed.")
     algorithm = algorithm_named(spec.algorithm)
-    if str(algorithm.revision) != spec.revision:
+    if (revision := algorithm.revision_of(spec.parameters)) != spec.revision:
         raise InputError(
             f"Run {spec.id} used revision {spec.revision} of {spec.algorithm}, and this is "
-            f"revision {algorithm.revision}. Replay it with examlab {record.version}."
+            f"revision {revision}. Replay it with the release that made it, examlab "
+            f"{record.version}."
         )
     search = Search(instance, algorithm, algorithm.parameters(spec.parameters))
     return search.replay(spec.budget, record.seed, record.tape)

@@ -1,11 +1,13 @@
 """A solver job: it does those of its runs that the store lacks."""
 
+import contextlib
 import threading
 from typing import Any
 
 from examlab.experiments.config.instances import open_instance
-from examlab.experiments.config.programs import program_digest
 from examlab.experiments.jobs.external import run_program
+from examlab.experiments.jobs.failures import Stop, require_working
+from examlab.experiments.planning.freezing import program_of
 from examlab.experiments.planning.plan import Plan, PlannedRun
 from examlab.experiments.store.checkpoint import Checkpointer, Terminated
 from examlab.experiments.store.folder import Store
@@ -26,26 +28,56 @@ class Job:
 
     def __init__(self, plan: Plan, store: Store, ending: threading.Event) -> None:
         self._plan, self._store, self._ending = plan, store, ending
+        self._working: set[str] = set()  # the programs that are known not to fail throughout
 
     def complete(self, runs: list[PlannedRun]) -> None:
         """Return when the store has all the runs. Those that another process holds come last."""
-        while runs := [run for run in runs if not self._try(run)]:
+        if not all(map(self._plan.is_decided, runs)):
+            raise _changed("The store")
+        while runs := [run for run in runs if not self._take(run)]:
+            self._ending.wait(0.2)
+
+    def _take(self, run: PlannedRun) -> bool:
+        if not self._try(run):
+            return False
+        algorithm = self._plan.arm(run).algorithm
+        if algorithm in self._plan.solvers and algorithm not in self._working:
+            if self._store.read(self._plan.spec(run).id).failure:
+                require_working(self._plan, self._store, algorithm, self._finish)
+            self._working.add(algorithm)
+        return True
+
+    def _finish(self, run: PlannedRun) -> None:
+        while not self._try(run):
             self._ending.wait(0.2)
 
     def _try(self, run: PlannedRun) -> bool:
         if self._ending.is_set():
             raise Terminated
+        if stop := Stop.read(self._plan):
+            raise InputError(stop.message)
         spec = self._plan.spec(run)
         with self._store.claim(spec.id) as claimed:
             if claimed and self._store.read_or_set_aside(spec.id) is None:
-                self._store.write(self._solve(run, spec))
+                record = self._solve(run, spec)
+                # Where locks do not work, another job may have finished first. Its record stands.
+                if not self._store.path(spec.id).exists():
+                    self._store.write(record)
+                    self._tick()
         return claimed
+
+    def _tick(self) -> None:
+        path = self._plan.layout.ticks(self._plan.manifest.study, self._plan.digest)
+        with contextlib.suppress(OSError), path.open("ab") as stream:  # it only shows progress
+            stream.write(b".")
 
     def _solve(self, run: PlannedRun, spec: RunSpec) -> Record:
         source = self._plan.sources[run.instance]
         instance = open_instance(run.instance, source)
         if (instance.digest, instance.slots) != (spec.instance, spec.slots):
             raise _changed(f"The instance {run.instance}")
+        if program_of(spec.algorithm, self._plan.solvers) != self._plan.programs[spec.algorithm]:
+            raise _changed(f"The program of {spec.algorithm}")
         solve = self._call_program if spec.algorithm in self._plan.solvers else self._search
         return Record(
             spec=spec,
@@ -58,8 +90,6 @@ class Job:
 
     def _search(self, instance: Instance, spec: RunSpec) -> dict[str, Any]:
         algorithm = ALGORITHMS[spec.algorithm]
-        if str(algorithm.revision) != spec.revision:
-            raise _changed(f"The algorithm {spec.algorithm}")
         checkpoint = Checkpointer(
             self._store, spec.id, self._plan.checkpoint_seconds, self._ending, cpu_model()
         )
@@ -75,8 +105,6 @@ class Job:
 
     def _call_program(self, instance: Instance, spec: RunSpec) -> dict[str, Any]:
         solver = self._plan.solvers[spec.algorithm]
-        if program_digest(spec.algorithm, solver) != spec.revision:
-            raise _changed(f"The program of {spec.algorithm}")
         attempt = run_program(
             solver, instance, spec.seed, spec.budget.seconds or 0, spec.parameters, self._ending
         )

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from tabulate import tabulate
 
-from examlab.experiments.planning.plan import Plan
 from examlab.experiments.planning.survey import Status
 from examlab.words import counted, duration
 
-JOB_START_SECONDS = 2.0  # Python, numba and the cached kernels
+JOB_START_SECONDS = 1.0  # Python, numba and the cached kernels
+DECISION_SECONDS = 2.0  # loading the tuner and fitting its model, before each round
 
 
 @dataclass(frozen=True)
@@ -21,33 +21,44 @@ class Workload:
     to_do: int
     jobs: int
     core_hours: float
+    estimated: bool  # whether some budgets are in generations, whose length is not known
 
     @classmethod
     def of(cls, statuses: list[Status]) -> "Workload":
         """The sum over some studies."""
         runs = sum(len(status.plan.runs) for status in statuses)
-        to_do = sum(status.to_do for status in statuses)
-        jobs = [seconds for status in statuses for seconds in status.job_seconds]
-        return cls(runs, runs - to_do, to_do, len(jobs), sum(jobs) / 3600)
+        left = [(s.plan, run) for s in statuses for job in s.missing for run in job]
+        jobs = [seconds for status in statuses for each in status.rounds for seconds in each]
+        estimated = any(plan.arm(run).seconds is None for plan, run in left)
+        return cls(runs, runs - len(left), len(left), len(jobs), sum(jobs) / 3600, estimated)
 
 
 def wall_seconds(statuses: list[Status], cores: int) -> float:
-    """The time that the jobs take if each, in turn, starts on the first free core."""
+    """The time that the jobs take if each starts on the first free core as soon as it may."""
     free_at = [0.0] * min(cores, max(1, Workload.of(statuses).jobs))
-    finished: dict[str | None, float] = {}
-    for status in statuses:
-        manifest = status.plan.manifest
-        ready = max(finished.get(arm.settings_from, 0.0) for arm in manifest.arms)
-        for seconds in status.job_seconds:
-            end = max(free_at[0], ready) + JOB_START_SECONDS + seconds
+    rounds = {status.plan.manifest.study: list(filter(None, status.rounds)) for status in statuses}
+    plans = {status.plan.manifest.study: status.plan for status in statuses}
+    ready = dict.fromkeys(rounds, 0.0)
+
+    def start(study: str) -> float:
+        needs = [arm.settings_from for arm in plans[study].manifest.arms if arm.settings_from]
+        if any(rounds.get(each) for each in needs):
+            return float("inf")
+        return max([ready[study], *(ready.get(each, 0.0) for each in needs)])
+
+    while unfinished := [study for study in rounds if rounds[study]]:
+        study = min(unfinished, key=start)
+        earliest = start(study) + DECISION_SECONDS * bool(plans[study].decisions)
+        for seconds in rounds[study].pop(0):
+            end = max(free_at[0], earliest) + JOB_START_SECONDS + seconds
             heapq.heapreplace(free_at, end)
-            finished[manifest.study] = max(finished.get(manifest.study, 0.0), end)
+            ready[study] = max(ready[study], end)
     return max(free_at)
 
 
-def summary(statuses: list[Status], cores: int) -> str:
-    """A table of the studies, and the expected wall time."""
-    rows = [[s.plan.manifest.study, *_cells(Workload.of([s])), _design(s.plan)] for s in statuses]
+def forecast(statuses: list[Status], cores: int) -> str:
+    """A table of the studies, the expected wall time, and why finished runs do not count."""
+    rows = [[s.plan.manifest.study, *_cells(Workload.of([s])), _design(s)] for s in statuses]
     total = Workload.of(statuses)
     if len(rows) != 1:
         rows.append(["total", *_cells(total), ""])
@@ -59,18 +70,34 @@ def summary(statuses: list[Status], cores: int) -> str:
     )
     if not total.to_do:
         return f"{table}\nEvery run is in the store."
-    wall = duration(wall_seconds(statuses, cores))
-    return f"{table}\nExpected wall time of the solver jobs on {counted(cores, 'core')}: {wall}."
+    wall = "~" * total.estimated + duration(wall_seconds(statuses, cores))
+    lines = [table, f"Expected wall time of the solver jobs on {counted(cores, 'core')}: {wall}."]
+    if total.estimated:
+        lines.append("~ marks an estimate: the length of a generation is not known in advance.")
+    return "\n".join([*lines, *(note for status in statuses for note in _notes(status, cores))])
 
 
 def _cells(load: Workload) -> list[str]:
     counts = load.runs, load.done, load.to_do, load.jobs
-    return [*(f"{count:,}" for count in counts), f"{load.core_hours:,.2f}"]
+    return [*(f"{count:,}" for count in counts), f"{'~' * load.estimated}{load.core_hours:,.2f}"]
 
 
-def _design(plan: Plan) -> str:
-    cells = f"{counted(len(plan.cells), 'cell')} × " * bool(plan.manifest.factors)
-    return "\n".join(
-        f"{arm.label}: {cells}{counted(len(arm.instances), 'instance')} × {arm.effort}"
-        for arm in plan.manifest.arms
-    )
+def _design(status: Status) -> str:
+    plan = status.plan
+    return "\n".join(f"{arm.label}: {plan.describe(arm)}" for arm in plan.manifest.arms)
+
+
+def _notes(status: Status, cores: int) -> list[str]:
+    notes = [
+        f"{counted(count, 'stored run')} will be done anew: {why}"
+        for why, count in status.outdated.items()
+    ]
+    if status.waiting:
+        notes.append(
+            f"{status.waiting:,} of its runs wait for settings, and count as to do until then."
+        )
+    if len(status.rounds) > 1 and status.to_do:
+        widest = max(sum(map(len, jobs)) for jobs in status.plan.rounds)
+        if 2 * widest <= cores:
+            notes.append("its rounds leave most cores idle. tune: {batch: N} makes them larger.")
+    return [f"{status.plan.manifest.study}: {note}" for note in notes]

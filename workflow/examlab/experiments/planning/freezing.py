@@ -1,70 +1,75 @@
-"""From the config to a study's plan. This is where its instances are read and checked."""
+"""What every plan holds. This is where a study's instances and programs are read and checked."""
+
+from typing import Any
 
 from examlab.experiments.config.download import locate
 from examlab.experiments.config.instances import InstanceEntry, open_instance
-from examlab.experiments.config.loading import holdout_of
 from examlab.experiments.config.programs import program_digest
-from examlab.experiments.config.schema import Config
-from examlab.experiments.planning.grid import expand
-from examlab.experiments.planning.plan import Plan
-from examlab.study_files.manifest import InstanceFacts, Manifest, ReferenceSource
+from examlab.experiments.config.resolving import ResolvedStudy
+from examlab.experiments.config.schema import SolverEntry
+from examlab.study_files.manifest import ArmFacts, InstanceFacts, Level, Manifest, ReferenceSource
 from examtt.algorithms.registry import ALGORITHMS
 from examtt.errors import InputError
 from examtt.known import lookup
 
 
-def plan_study(config: Config, name: str) -> Plan:
-    """The plan of a study."""
-    study = config.studies[name]
-    arms, cells = expand(config, name)
-    names = dict.fromkeys(instance for arm in arms for instance in arm.instances)
-    sources = {
-        instance: locate(instance, config.instances.get(instance, InstanceEntry()), config.data)
-        for instance in names
-    }
-    solvers = {arm.algorithm: config.solvers[arm.algorithm] for arm in arms if arm.external}
-    fields = ALGORITHMS[study.algorithm].model.model_fields if study.algorithm in ALGORITHMS else {}
+def frozen(
+    study: ResolvedStudy,
+    arms: list[ArmFacts],
+    planned: int,
+    design: dict[str, Any],
+    factors: dict[str, list[Level]] | None = None,
+) -> dict[str, Any]:
+    """The fields of a ``Plan``."""
+    if untimed := [arm.algorithm for arm in arms if arm.external and arm.seconds is None]:
+        raise InputError(
+            f"{study.place}: the external solver {untimed[0]} needs a budget in seconds."
+        )
+    names = [*(name for arm in arms for name in arm.instances), *design.get("holdout", [])]
+    sources = {n: locate(n, study.instances[n], study.data) for n in dict.fromkeys(names)}
     manifest = Manifest(
-        kind="calibration" if study.factors else "comparison",
-        planned=sum(len(arms[cell.arm].instances) * arms[cell.arm].replicates for cell in cells),
-        preset=config.preset,
-        study=name,
-        seed=config.seed,
-        factors={
-            factor: list(dict.fromkeys(cell.levels[factor] for cell in cells))
-            for factor in study.factors
-        },
-        labels={
-            factor: (fields[factor].title if fields else None) or factor for factor in study.factors
-        },
+        kind=study.entry.kind,
+        design=design,
+        planned=planned,
+        preset=study.preset,
+        study=study.name,
+        seed=study.seed,
+        factors=factors or {},
+        labels={factor: _label(arms[0], factor) for factor in factors or {}},
         arms=arms,
-        instances=[_facts(instance, source) for instance, source in sources.items()],
-        holdout_of=holdout_of(config, name),
-        config=study.model_dump(mode="json", exclude_defaults=True)
-        | {"budget_scale": config.budget_scale},
+        instances=[_facts(name, source) for name, source in sources.items()],
+        holdout_of=study.holdout_of,
+        config=study.entry.model_dump(mode="json", exclude_defaults=True)
+        | {"budget_scale": study.budget_scale},
     )
     twins: dict[tuple[str, int], str] = {}
     for facts in manifest.instances:
         if (twin := twins.setdefault((facts.digest, facts.slots), facts.name)) != facts.name:
             raise InputError(
-                f"config: studies.{name}: {twin!r} and {facts.name!r} are the same instance, "
+                f"{study.place}: {twin!r} and {facts.name!r} are the same instance, "
                 "so each run would count twice."
             )
-    revisions = {
-        arm.algorithm: program_digest(arm.algorithm, solvers[arm.algorithm])
-        if arm.external
-        else str(ALGORITHMS[arm.algorithm].revision)
-        for arm in arms
+    return {
+        "manifest": manifest,
+        "sources": sources,
+        "solvers": study.solvers,
+        "programs": {arm.algorithm: program_of(arm.algorithm, study.solvers) for arm in arms},
+        "job_seconds": study.job_seconds,
+        "checkpoint_seconds": study.checkpoint_seconds,
     }
-    return Plan(
-        manifest=manifest,
-        cells=cells,
-        sources=sources,
-        solvers=solvers,
-        revisions=revisions,
-        job_seconds=config.job_seconds,
-        checkpoint_seconds=config.checkpoint_seconds,
-    )
+
+
+def program_of(algorithm: str, solvers: dict[str, SolverEntry]) -> str:
+    """What changes whenever an algorithm does: its program's hash, or its latest revision."""
+    if algorithm in solvers:
+        return program_digest(algorithm, solvers[algorithm])
+    return str(1 + len(ALGORITHMS[algorithm].changes))
+
+
+def _label(arm: ArmFacts, factor: str) -> str:
+    if arm.external:
+        return factor
+    return ALGORITHMS[arm.algorithm].model.model_fields[factor].title or factor
 
 
 def _facts(name: str, source: InstanceEntry) -> InstanceFacts:

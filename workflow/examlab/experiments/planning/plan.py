@@ -3,151 +3,175 @@
 An edit to the config therefore cannot change the runs of a job that waits in a queue.
 """
 
-import functools
 import hashlib
-import random
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from pydantic import BaseModel
 
 from examlab.experiments.config.instances import InstanceEntry
-from examlab.experiments.config.schema import MAX_RUNS, SolverEntry
+from examlab.experiments.config.resolving import ResolvedStudy
+from examlab.experiments.config.schema import SolverEntry
+from examlab.experiments.config.study_entries import MAX_RUNS
 from examlab.experiments.store.identity import RunSpec
 from examlab.study_files.layout import Layout
 from examlab.study_files.manifest import ArmFacts, InstanceFacts, Level, Manifest
-from examlab.study_files.settings import Settings
 from examtt.algorithms.registry import ALGORITHMS
 from examtt.budget import Budget
 
+SERIES = {"search": 0, "comparison": MAX_RUNS, "chosen": 2 * MAX_RUNS, "defaults": 3 * MAX_RUNS}
+"""Where the replicates of each purpose start. The runs that made settings look good must not test
+them too, and so each purpose has its own."""
 
-class Cell(BaseModel):
-    """One setting of one arm. Parameters that a calibration chooses are filled in later."""
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One setting of one arm."""
 
     arm: int
-    levels: dict[str, Level]
+    levels: dict[str, Level]  # of the active factors
     parameters: dict[str, Any]
+    series: int = SERIES["search"]
+    columns: dict[str, Level] = field(default_factory=dict)  # what else runs.csv says of its runs
 
 
 class PlannedRun(NamedTuple):
     """A run, by its place in the design."""
 
-    cell: int
+    cell: Cell
     instance: str
     replicate: int
 
 
 class Plan(BaseModel):
-    """Everything that decides a study's runs."""
+    """Everything that decides a study's runs.
+
+    Some runs depend on the results of others. They are known in number and length from the start,
+    and ``is_decided`` tells when the rest of them is known too.
+    """
 
     manifest: Manifest
-    cells: list[Cell]
     sources: dict[str, InstanceEntry]
     solvers: dict[str, SolverEntry]
-    revisions: dict[str, str]  # by algorithm; for an external one, a hash of its program
+    programs: dict[str, str]  # by algorithm: the hash of its program, or its latest revision
     job_seconds: float
     checkpoint_seconds: float
 
     @classmethod
-    def read(cls, path: Path) -> "Plan":
-        """The plan in a file."""
-        return cls.model_validate_json(path.read_bytes())
+    @abstractmethod
+    def of(cls, study: ResolvedStudy) -> Self:
+        """The plan of a study."""
 
-    @functools.cached_property
+    @property
+    @abstractmethod
+    def runs(self) -> list[PlannedRun]:
+        """Every run, in the order of runs.csv."""
+
+    @property
+    @abstractmethod
+    def rounds(self) -> list[list[list[PlannedRun]]]:
+        """The runs in jobs, and the jobs in rounds that follow each other."""
+
+    @abstractmethod
+    def is_decided(self, run: PlannedRun) -> bool:
+        """Whether a run's identity is known."""
+
+    @abstractmethod
+    def waits_for(self, job: int) -> list[Path]:
+        """The files that decide a job's runs."""
+
+    @abstractmethod
+    def describe(self, arm: ArmFacts) -> str:
+        """The design of an arm, in a few words."""
+
+    def parameters(self, cell: Cell) -> dict[str, Any]:
+        """All parameters of a cell."""
+        return cell.parameters
+
+    def as_run(self) -> Manifest:
+        """The manifest, with what was decided on the way."""
+        return self.manifest.model_copy(deep=True)
+
+    def begin(self) -> None:
+        """Called once before the first job, and never in a dry run."""
+
+    @property
+    def decisions(self) -> list[bool]:
+        """For each round that a step of this study decides, whether it has."""
+        return []
+
+    @cached_property
     def digest(self) -> str:
         """A hash of the plan, which names its folder."""
         return hashlib.sha256(self.model_dump_json().encode()).hexdigest()[:12]
 
-    @functools.cached_property
+    @cached_property
+    def layout(self) -> Layout:
+        """Where the study's preset has its files."""
+        return Layout(self.manifest.preset)
+
+    @cached_property
     def facts(self) -> dict[str, InstanceFacts]:
         """The instances by name."""
         return {facts.name: facts for facts in self.manifest.instances}
 
-    @functools.cached_property
-    def settings_files(self) -> list[Path]:
-        """The choices of the calibrations that this study waits for."""
-        layout, arms = Layout(self.manifest.preset), self.manifest.arms
-        return sorted({layout.settings(arm.settings_from) for arm in arms if arm.settings_from})
-
-    @functools.cached_property
-    def runs(self) -> list[PlannedRun]:
-        """Every run, in the order of runs.csv."""
-        return [
-            PlannedRun(cell, instance, replicate)
-            for cell in range(len(self.cells))
-            for instance in self.arm(cell).instances
-            for replicate in range(1, self.arm(cell).replicates + 1)
-        ]
-
-    @functools.cached_property
+    @cached_property
     def jobs(self) -> list[list[PlannedRun]]:
-        """The runs in jobs of up to ``job_seconds``, or alone if longer; the longest jobs first.
+        """The jobs of all rounds. Snakemake knows a job by its place here."""
+        return [job for jobs in self.rounds for job in jobs]
 
-        They are shuffled, so that a slow node or a busy hour favours no level.
-        """
-        runs = random.Random(self.manifest.seed).sample(self.runs, len(self.runs))
-        alone = [[run] for run in runs if self.seconds(run) > self.job_seconds / 2]
-        packed: list[list[PlannedRun]] = []
-        room = 0.0
-        for run in runs:
-            if (seconds := self.seconds(run)) > self.job_seconds / 2:
-                continue
-            if seconds > room + 1e-9:
-                packed.append([])
-                room = self.job_seconds
-            packed[-1].append(run)
-            room -= seconds
-        return sorted(alone + packed, key=lambda job: -sum(map(self.seconds, job)))
+    @cached_property
+    def settings_files(self) -> list[Path]:
+        """The choices of the studies that this one waits for."""
+        sources = {arm.settings_from for arm in self.manifest.arms if arm.settings_from}
+        return sorted(map(self.layout.settings, sources))
 
-    def arm(self, cell: int) -> ArmFacts:
-        """The arm to which a cell belongs."""
-        return self.manifest.arms[self.cells[cell].arm]
+    def arm(self, run: PlannedRun) -> ArmFacts:
+        """The arm to which a run belongs."""
+        return self.manifest.arms[run.cell.arm]
 
     def seconds(self, run: PlannedRun) -> float:
-        """A run's budget in CPU seconds; a rough estimate for a budget in generations."""
-        arm = self.arm(run.cell)
+        """A run's budget in CPU seconds; an estimate for a budget in generations."""
+        arm = self.arm(run)
         if arm.seconds is not None:
             return arm.seconds
-        facts = self.facts[run.instance]
-        model = self._models[run.cell]
-        return (arm.generations or 0) * model.generation_seconds(facts.exams, facts.density)
+        if (key := (run.cell, run.instance)) not in self._estimates:
+            facts = self.facts[run.instance]
+            model = ALGORITHMS[arm.algorithm].model.model_construct(**run.cell.parameters)
+            self._estimates[key] = model.generation_seconds(facts.exams, facts.density)
+        return (arm.generations or 0) * self._estimates[key]
 
     def spec(self, run: PlannedRun) -> RunSpec:
-        """What identifies a run. Any calibration that chooses its settings must be finished."""
-        arm, facts = self.arm(run.cell), self.facts[run.instance]
+        """What identifies a decided run."""
+        arm, facts = self.arm(run), self.facts[run.instance]
+        if run.cell not in self._identities:
+            self._identities[run.cell] = self._identity(arm, self.parameters(run.cell))
+        revision, parameters = self._identities[run.cell]
         return RunSpec(
             instance=facts.digest,
             slots=facts.slots,
             algorithm=arm.algorithm,
-            revision=self.revisions[arm.algorithm],
-            parameters=self.parameters(run.cell),
+            revision=revision,
+            parameters=parameters,
             budget=Budget(arm.seconds, arm.generations),
-            # A calibration's own runs made its choice look good, so they must not test it too.
-            replicate=run.replicate + (MAX_RUNS if arm.settings_from else 0),
+            replicate=run.cell.series + run.replicate,
             master_seed=self.manifest.seed,
         )
 
-    def parameters(self, cell: int) -> dict[str, Any]:
-        """All parameters of a cell: its own, over any that a calibration chose."""
-        if cell not in self._resolved:
-            own, arm = self.cells[cell].parameters, self.arm(cell)
-            if arm.settings_from:
-                path = Layout(self.manifest.preset).settings(arm.settings_from)
-                own = Settings.read(path).parameters | own
-                if not arm.external:
-                    own = ALGORITHMS[arm.algorithm].parameters(own, str(path)).model_dump()
-            self._resolved[cell] = own
-        return self._resolved[cell]
+    def _identity(self, arm: ArmFacts, parameters: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+        if arm.external:
+            return self.programs[arm.algorithm], dict(parameters)
+        algorithm = ALGORITHMS[arm.algorithm]
+        return algorithm.revision_of(parameters), algorithm.identifying(parameters)
 
-    @functools.cached_property
-    def _resolved(self) -> dict[int, dict[str, Any]]:
+    @cached_property
+    def _identities(self) -> dict[Cell, tuple[str, dict[str, Any]]]:
         return {}
 
-    @functools.cached_property
-    def _models(self) -> dict[int, Any]:
-        """By cell, the parameters as far as the config alone decides them."""
-        return {
-            index: ALGORITHMS[self.arm(index).algorithm].model.model_construct(**cell.parameters)
-            for index, cell in enumerate(self.cells)
-            if not self.arm(index).external
-        }
+    @cached_property
+    def _estimates(self) -> dict[tuple[Cell, str], float]:
+        return {}

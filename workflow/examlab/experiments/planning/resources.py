@@ -11,7 +11,7 @@ def minutes(plan: Plan, runs: list[PlannedRun], limit_hours: float, attempt: int
     """Wall time: the budgets with a margin that grows with each attempt, up to the limit."""
     seconds = 0.0
     for run in runs:
-        arm = plan.arm(run.cell)
+        arm = plan.arm(run)
         if arm.external:
             seconds += plan.solvers[arm.algorithm].patience(plan.seconds(run))
         else:  # the length of a generation is only an estimate
@@ -26,7 +26,7 @@ def megabytes(plan: Plan, runs: list[PlannedRun]) -> int:
 
 
 def _run_bytes(plan: Plan, run: PlannedRun) -> float:
-    cell, arm, facts = plan.cells[run.cell], plan.arm(run.cell), plan.facts[run.instance]
+    cell, arm, facts = run.cell, plan.arm(run), plan.facts[run.instance]
     instance = 200 * facts.enrolments
     if arm.external:
         return instance + 1e6 * plan.solvers[arm.algorithm].memory_mb

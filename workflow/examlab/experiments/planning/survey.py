@@ -1,15 +1,21 @@
 """How far the store has got with a plan."""
 
+import csv
+import dataclasses
 import sys
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from examlab.experiments.config.loading import calibrations_behind
-from examlab.experiments.config.schema import Config
-from examlab.experiments.planning.freezing import plan_study
+from examlab.experiments.config.resolving import ResolvedStudy
+from examlab.experiments.planning.by_kind import plan_study
 from examlab.experiments.planning.plan import Plan, PlannedRun
 from examlab.experiments.store.folder import Store
+from examlab.experiments.store.identity import RunSpec
 from examlab.experiments.store.sealed import DamagedFile
-from examlab.study_files.layout import Layout
+from examlab.study_files.manifest import Manifest
+from examtt.algorithms.registry import ALGORITHMS
+from examtt.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -18,6 +24,8 @@ class Status:
 
     plan: Plan
     missing: list[list[PlannedRun]]
+    waiting: int  # of those, the runs whose settings another study has yet to choose
+    outdated: Counter[str]  # those that an earlier revision has done, by what changed since
 
     @property
     def to_do(self) -> int:
@@ -25,42 +33,70 @@ class Status:
         return sum(map(len, self.missing))
 
     @property
-    def job_seconds(self) -> list[float]:
-        """The CPU seconds of search in each job that has work left."""
-        return [sum(map(self.plan.seconds, runs)) for runs in self.missing if runs]
+    def rounds(self) -> list[list[float]]:
+        """By round, the CPU seconds of search in each job that has work left."""
+        jobs = iter(self.missing)
+        rounds = ([next(jobs) for _ in each] for each in self.plan.rounds)
+        return [[sum(map(self.plan.seconds, runs)) for runs in each if runs] for each in rounds]
 
 
 class Survey:
-    """The status of a config's studies, each planned and looked up once, on demand."""
+    """The status of some studies, each planned and looked up once, on demand."""
 
-    def __init__(self, config: Config, store: Store) -> None:
-        self._config, self._store = config, store
+    def __init__(self, studies: Mapping[str, ResolvedStudy], store: Store) -> None:
+        self._studies, self._store = studies, store
         self.statuses: dict[str, Status] = {}
 
-    def of(self, study: str) -> Status:
+    def of(self, name: str) -> Status:
         """The status of a study."""
-        if study not in self.statuses:
-            behind = calibrations_behind(self._config, study)
-            unfinished = {name for name in behind if self.of(name).to_do}
-            plan = plan_study(self._config, study)
-            self.statuses[study] = _look_up(plan, self._store, unfinished)
-        return self.statuses[study]
+        if name not in self.statuses:
+            study = self._studies[name]
+            unsettled = {each for each in study.needs if not _has_chosen(self.of(each))}
+            self.statuses[name] = self._look_up(plan_study(study), unsettled)
+        return self.statuses[name]
 
+    def _look_up(self, plan: Plan, unsettled: set[str]) -> Status:
+        outdated: Counter[str] = Counter()
 
-def _look_up(plan: Plan, store: Store, unfinished: set[str]) -> Status:
-    """Look up each run. One whose settings an ``unfinished`` calibration chooses is to do."""
-    layout = Layout(plan.manifest.preset)
-    waiting = [
-        arm.settings_from is not None
-        and (arm.settings_from in unfinished or not layout.settings(arm.settings_from).exists())
-        for arm in plan.manifest.arms
-    ]
+        def is_waiting(run: PlannedRun) -> bool:
+            return plan.arm(run).settings_from in unsettled
 
-    def is_done(run: PlannedRun) -> bool:
-        try:
-            return not waiting[plan.cells[run.cell].arm] and store.has(plan.spec(run).id)
-        except DamagedFile as damage:
-            print(f"{damage} It will be set aside, and its run done again.", file=sys.stderr)
+        def is_done(run: PlannedRun) -> bool:
+            if is_waiting(run) or not plan.is_decided(run):
+                return False
+            try:
+                if self._store.has((spec := plan.spec(run)).id):
+                    return True
+            except DamagedFile as damage:
+                print(f"{damage} It will be set aside, and its run done again.", file=sys.stderr)
+                return False
+            outdated.update(self._changes_since_done(spec))
             return False
 
-    return Status(plan, [[run for run in job if not is_done(run)] for job in plan.jobs])
+        missing = [[run for run in job if not is_done(run)] for job in plan.jobs]
+        return Status(plan, missing, sum(map(is_waiting, plan.runs)), outdated)
+
+    def _changes_since_done(self, spec: RunSpec) -> list[str]:
+        if spec.algorithm not in ALGORITHMS or spec.revision == "1":
+            return []
+        earlier = ALGORITHMS[spec.algorithm].earlier_revisions(spec.parameters)
+        return [
+            f"{spec.algorithm} has changed since revision {revision} made them. {change}"
+            for revision, change in earlier.items()
+            if self._store.path(dataclasses.replace(spec, revision=revision).id).exists()
+        ][-1:]
+
+
+def _has_chosen(status: Status) -> bool:
+    """Whether a study's settings.yaml comes from the very runs and design that it now has."""
+    plan, study = status.plan, status.plan.manifest.study
+    if status.to_do or not plan.layout.settings(study).exists():
+        return False
+    folder = plan.layout.results / study
+    try:
+        design = Manifest.read(folder).design
+        with (folder / "runs.csv").open(encoding="utf-8", newline="") as stream:
+            collected = [row.get("run") for row in csv.DictReader(stream)]
+    except (InputError, OSError, ValueError, csv.Error):
+        return False
+    return design == plan.manifest.design and collected == [plan.spec(run).id for run in plan.runs]

@@ -8,6 +8,7 @@ from pathlib import Path
 from examlab.experiments.store.claims import claim
 from examlab.experiments.store.record import Record, read_record
 from examlab.experiments.store.sealed import DamagedFile, read_sealed, write_sealed
+from examtt.errors import file_error
 
 CHECKPOINT = ".checkpoint"
 
@@ -43,11 +44,18 @@ class Store:
         try:
             return read_sealed(path, run_id)
         except DamagedFile as damage:
-            aside = self.root / "damaged" / f"{path.name}.{secrets.token_hex(3)}"
-            aside.parent.mkdir(exist_ok=True)
-            path.rename(aside)
+            aside = self.set_aside(path, "damaged")
             print(f"{damage} It is now {aside}, and the run is done again.", file=sys.stderr)
             return None
+
+    def set_aside(self, path: Path, reason: str) -> Path:
+        """Move one of the store's files to the subfolder ``reason``, where it no longer counts."""
+        aside = self.root / reason / f"{path.name}.{secrets.token_hex(3)}"
+        try:
+            aside.parent.mkdir(exist_ok=True)
+            return path.rename(aside)
+        except OSError as error:
+            raise file_error(aside.parent, "written", error) from None
 
     def claim(self, run_id: str) -> AbstractContextManager[bool]:
         """Try to become the one process that works on a run."""

@@ -1,0 +1,174 @@
+"""A study's entry in the config, for each kind of study."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from examlab.experiments.config.entry import Entry
+from examlab.study_files.manifest import Level
+from examtt.budget import Budget
+from examtt.validation import validated
+
+MAX_RUNS = 1_000_000
+"""The most runs in one study."""
+
+
+def _single_value(value: Any) -> Any:
+    if not isinstance(value, Level):
+        raise ValueError(f"must be a number, a word, true or false, not {value!r}")
+    return value
+
+
+def _distinct(names: list[str]) -> list[str]:
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise ValueError(f"{name!r} is listed twice")
+        seen.add(name)
+    return names
+
+
+Value = Annotated[Any, AfterValidator(_single_value)]
+Instances = Annotated[list[str], Field(min_length=1), AfterValidator(_distinct)]
+Count = Annotated[int, Field(ge=1, le=MAX_RUNS)]
+
+
+class BudgetEntry(Entry):
+    """The budget of each run."""
+
+    seconds: float | None = Field(default=None, gt=0, le=1e9)
+    generations: int | None = Field(default=None, ge=1, le=10**12)
+
+    @model_validator(mode="after")
+    def _is_a_budget(self) -> Self:
+        self.scaled(1)
+        return self
+
+    def scaled(self, factor: float) -> Budget:
+        """The budget, with any seconds multiplied."""
+        seconds = self.seconds and float(f"{self.seconds * factor:.9g}")
+        return Budget(seconds, self.generations)
+
+
+class ArmEntry(Entry):
+    """One side of a comparison. What it leaves out comes from its study."""
+
+    algorithm: str
+    fixed: dict[str, Value] = {}
+    settings_from: str | None = None
+    instances: Instances | None = None
+    replicates: Count | None = None
+    budget: BudgetEntry | None = None
+
+
+class HoldoutEntry(Entry):
+    """Instances on which a study's choice meets the defaults."""
+
+    instances: Instances
+    replicates: Count = 6
+    budget: BudgetEntry | None = None
+
+
+class TuneEntry(Entry):
+    """The size of a search."""
+
+    runs: Count
+    batch: Count | None = None
+
+
+class StudyEntry(Entry):
+    """What all kinds of study have."""
+
+    kind: ClassVar[str]
+
+    instances: Instances
+    budget: BudgetEntry
+    replicates: Count = 1
+    also: list[str] = []
+
+    def arms_by_label(self) -> dict[str, ArmEntry]:
+        """What the study runs."""
+        raise NotImplementedError
+
+    def companions(self, name: str) -> dict[str, "StudyEntry"]:
+        """The studies that this one adds to the config."""
+        return {}
+
+
+class ComparisonEntry(StudyEntry):
+    """Arms on the same instances."""
+
+    kind = "comparison"
+
+    arms: dict[str, ArmEntry] = Field(min_length=1)
+    margin: float | None = Field(default=None, gt=0)
+
+    def arms_by_label(self) -> dict[str, ArmEntry]:
+        return self.arms
+
+
+class FactorsEntry(StudyEntry):
+    """A study that chooses an algorithm's settings. ``examlab.tuner.space`` checks the factors."""
+
+    algorithm: str
+    fixed: dict[str, Value] = {}
+    factors: dict[str, Any]
+    forbid: list[Any] = []
+    holdout: HoldoutEntry | None = None
+    choice: Literal["one-step", "recommended"] = "one-step"
+
+    @model_validator(mode="after")
+    def _keeps_apart(self) -> Self:
+        if both := sorted(self.fixed.keys() & self.factors.keys()):
+            raise ValueError(f"{both[0]!r} is both fixed and a factor")
+        if self.holdout and (seen := sorted(set(self.holdout.instances) & set(self.instances))):
+            raise ValueError(f"{seen[0]!r} is calibrated on, so it cannot be held out")
+        return self
+
+    def arms_by_label(self) -> dict[str, ArmEntry]:
+        return {self.algorithm: ArmEntry(algorithm=self.algorithm, fixed=self.fixed)}
+
+
+class CalibrationEntry(FactorsEntry):
+    """A full grid. Its holdout is a comparison of its own."""
+
+    kind = "calibration"
+
+    def companions(self, name: str) -> dict[str, StudyEntry]:
+        if not self.holdout:
+            return {}
+        test = ComparisonEntry(
+            instances=self.holdout.instances,
+            replicates=self.holdout.replicates,
+            budget=self.holdout.budget or self.budget,
+            arms={
+                "chosen": ArmEntry(algorithm=self.algorithm, settings_from=name),
+                "defaults": ArmEntry(algorithm=self.algorithm, fixed=self.fixed),
+            },
+        )
+        return {f"{name}_holdout": test}
+
+
+class TuningEntry(FactorsEntry):
+    """A search. It decides its own replicates, and confirms its choice itself."""
+
+    kind = "tuning"
+
+    tune: TuneEntry
+
+    @model_validator(mode="after")
+    def _has_one_budget(self) -> Self:
+        if self.holdout and self.holdout.budget:
+            raise ValueError("with tune, the holdout runs at the study's budget and takes no other")
+        return self
+
+
+def study_entry(content: dict[str, Any], source: str) -> StudyEntry:
+    """The entry of the kind that a study's keys call for."""
+    content = {key: value for key, value in content.items() if value != {} or key == "tune"}
+    model: type[StudyEntry] = CalibrationEntry
+    if "arms" in content:
+        model = ComparisonEntry
+    elif "tune" in content:
+        model = TuningEntry
+    return validated(model, content, source)

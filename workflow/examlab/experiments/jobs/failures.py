@@ -1,0 +1,78 @@
+"""Telling a solver that does not work from one that fails now and then."""
+
+import contextlib
+import shlex
+from collections.abc import Callable, Iterable, Iterator
+from typing import Self
+
+from pydantic import BaseModel
+
+from examlab.experiments.planning.plan import Plan, PlannedRun
+from examlab.experiments.store.folder import Store
+from examlab.experiments.store.record import Record
+from examtt.errors import InputError
+from examtt.files import write_atomically
+
+
+class Stop(BaseModel):
+    """Why a study's jobs are to end."""
+
+    algorithm: str
+    message: str
+
+    @classmethod
+    def read(cls, plan: Plan) -> Self | None:
+        """The order that one of a plan's jobs has given, if any has."""
+        try:
+            return cls.model_validate_json(
+                plan.layout.stop(plan.manifest.study, plan.digest).read_bytes()
+            )
+        except FileNotFoundError:
+            return None
+
+
+def require_working(
+    plan: Plan, store: Store, algorithm: str, finish: Callable[[PlannedRun], None]
+) -> None:
+    """After a failure: stop the study if the solver's first runs all fail.
+
+    They are the first in the plan, which ``finish`` sees to. The first to end would not do, as
+    a crash takes less time than a search.
+    """
+    runs = _runs_of(plan, algorithm)
+    first = runs[: plan.solvers[algorithm].stop_after_failures]
+    if not (first and all(map(plan.is_decided, first))):
+        return
+    if any(not record.failure for record in _stored(plan, store, runs)):
+        return
+    for run in first:
+        finish(run)
+        if not (record := store.read(plan.spec(run).id)).failure:
+            return
+    message = (
+        f"{plan.manifest.study} has stopped: the first {len(first)} runs of {algorithm} all "
+        f"failed. The last was\n{shlex.join(record.command or [])}\n{record.failure}\n"
+        "Once that is mended, the same command tries them again. If so many failures are to be "
+        f"expected, raise solvers.{algorithm}.stop_after_failures in the config."
+    )
+    path = plan.layout.stop(plan.manifest.study, plan.digest)
+    write_atomically(path, Stop(algorithm=algorithm, message=message).model_dump_json())
+    raise InputError(message)
+
+
+def set_failures_aside(plan: Plan, store: Store, algorithm: str) -> int:
+    """Move a solver's failed runs to the store's folder ``failed``. Returns how many."""
+    failed = [each for each in _stored(plan, store, _runs_of(plan, algorithm)) if each.failure]
+    for record in failed:
+        store.set_aside(store.path(record.spec.id), "failed")
+    return len(failed)
+
+
+def _runs_of(plan: Plan, algorithm: str) -> list[PlannedRun]:
+    return [run for job in plan.jobs for run in job if plan.arm(run).algorithm == algorithm]
+
+
+def _stored(plan: Plan, store: Store, runs: Iterable[PlannedRun]) -> Iterator[Record]:
+    for run in filter(plan.is_decided, runs):
+        with contextlib.suppress(InputError):  # it is missing or damaged, and so still to do
+            yield store.read(plan.spec(run).id)

@@ -1,0 +1,27 @@
+"""The kind of plan that each kind of study has."""
+
+import json
+from pathlib import Path
+
+from examlab.experiments.config.resolving import ResolvedStudy
+from examlab.experiments.planning.grid_plan import CalibrationPlan, ComparisonPlan
+from examlab.experiments.planning.plan import Plan
+from examlab.experiments.planning.search_plan import SearchPlan
+from examtt.formats.text import read_bytes
+
+_PLANS: dict[str, type[Plan]] = {
+    "calibration": CalibrationPlan,
+    "comparison": ComparisonPlan,
+    "tuning": SearchPlan,
+}
+
+
+def plan_study(study: ResolvedStudy) -> Plan:
+    """The plan of a study."""
+    return _PLANS[study.entry.kind].of(study)
+
+
+def read_plan(path: Path) -> Plan:
+    """The plan in a file."""
+    content = json.loads(read_bytes(path))
+    return _PLANS[content["manifest"]["kind"]].model_validate(content)

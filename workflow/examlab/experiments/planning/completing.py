@@ -1,0 +1,43 @@
+"""Checking a study's settings against its algorithm, and completing them with the defaults."""
+
+import string
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from examlab.experiments.config.programs import PLACEHOLDERS, check_parameters
+from examlab.experiments.config.resolving import ResolvedStudy
+from examlab.experiments.config.schema import SolverEntry
+from examlab.experiments.config.study_entries import FactorsEntry
+from examlab.study_files.manifest import LEADING_COLUMNS, MEASURED_COLUMNS
+from examlab.tuner.space import Space
+from examtt.algorithms.registry import ALGORITHMS
+from examtt.errors import InputError
+
+
+def space_of(study: ResolvedStudy, entry: FactorsEntry, columns: Collection[str] = ()) -> Space:
+    """A study's factors. ``columns`` are those that its kind adds to runs.csv."""
+    if taken := sorted(entry.factors.keys() & {*LEADING_COLUMNS, *MEASURED_COLUMNS, *columns}):
+        raise InputError(f"{study.place}.factors: {taken[0]!r} is a column of runs.csv; rename it.")
+    return Space.parse(entry.factors, entry.forbid, study.place)
+
+
+def completed(
+    algorithm: str, solvers: Mapping[str, SolverEntry], settings: Mapping[str, Any], source: str
+) -> dict[str, Any]:
+    """The settings in their proper types, with the algorithm's defaults for the rest.
+
+    A program's placeholder that has neither, as that of an inactive factor may, is left empty.
+    """
+    if algorithm not in solvers:
+        return ALGORITHMS[algorithm].parameters(settings, source).model_dump()
+    solver = solvers[algorithm]
+    full = solver.parameters | dict(settings)
+    check_parameters(solver, full, source, complete=False)
+    names = (name for word in solver.command for _, name, _, _ in string.Formatter().parse(word))
+    return full | {name: "" for name in names if name and name not in (*PLACEHOLDERS, *full)}
+
+
+def check_names(study: ResolvedStudy, algorithm: str, names: Collection[str], source: str) -> None:
+    """Each placeholder of a program must be among ``names``, or have a default."""
+    if solver := study.solvers.get(algorithm):
+        check_parameters(solver, solver.parameters | dict.fromkeys(names), source, complete=True)

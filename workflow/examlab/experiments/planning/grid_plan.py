@@ -1,0 +1,164 @@
+"""The plan of a calibration or a comparison: every cell on every instance, equally often."""
+
+import itertools
+import math
+import random
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from examlab.experiments.config.resolving import ResolvedStudy
+from examlab.experiments.config.study_entries import MAX_RUNS, CalibrationEntry, ComparisonEntry
+from examlab.experiments.planning.completing import check_names, completed, space_of
+from examlab.experiments.planning.freezing import frozen
+from examlab.experiments.planning.plan import SERIES, Cell, Plan, PlannedRun
+from examlab.study_files.manifest import ArmFacts, Manifest
+from examlab.study_files.settings import Settings
+from examlab.tuner.space import Space, identity
+from examlab.words import counted
+from examtt.errors import InputError
+
+
+class GridPlan(Plan):
+    """Cells that are known from the start, but for the parameters that another study chooses."""
+
+    cells: list[Cell]
+
+    @cached_property
+    def runs(self) -> list[PlannedRun]:
+        return [
+            PlannedRun(cell, instance, replicate)
+            for cell in self.cells
+            for instance in self.manifest.arms[cell.arm].instances
+            for replicate in range(1, self.manifest.arms[cell.arm].replicates + 1)
+        ]
+
+    @cached_property
+    def rounds(self) -> list[list[list[PlannedRun]]]:
+        """One round: jobs of up to ``job_seconds``, or of one longer run; the longest first.
+
+        The runs are shuffled, so that a slow node or a busy hour favours no level.
+        """
+        runs = random.Random(self.manifest.seed).sample(self.runs, len(self.runs))
+        alone = [[run] for run in runs if self.seconds(run) > self.job_seconds / 2]
+        packed: list[list[PlannedRun]] = []
+        room = 0.0
+        for run in runs:
+            if (seconds := self.seconds(run)) > self.job_seconds / 2:
+                continue
+            if seconds > room + 1e-9:
+                packed.append([])
+                room = self.job_seconds
+            packed[-1].append(run)
+            room -= seconds
+        return [sorted(alone + packed, key=lambda job: -sum(map(self.seconds, job)))]
+
+    def is_decided(self, run: PlannedRun) -> bool:
+        source = self.arm(run).settings_from
+        return not source or self.layout.settings(source).exists()
+
+    def waits_for(self, job: int) -> list[Path]:
+        return self.settings_files
+
+    def parameters(self, cell: Cell) -> dict[str, Any]:
+        """A cell's own parameters, over any that another study chose."""
+        arm = self.manifest.arms[cell.arm]
+        if not arm.settings_from:
+            return cell.parameters
+        path = self.layout.settings(arm.settings_from)
+        settings = Settings.read(path).parameters | cell.parameters
+        return completed(arm.algorithm, self.solvers, settings, str(path))
+
+
+class ComparisonPlan(GridPlan):
+    """A cell for each arm."""
+
+    @classmethod
+    def of(cls, study: ResolvedStudy) -> Self:
+        assert isinstance(study.entry, ComparisonEntry)
+        planned = _within_limit(study, 1)
+        arms, cells = [], []
+        for index, arm in enumerate(study.arms):
+            source = f"{study.place}.arms.{arm.label}"
+            full = completed(arm.algorithm, study.solvers, arm.parameters, source)
+            arms.append(arm.model_copy(update={"parameters": full}))
+            if arm.settings_from:
+                own = {key: full[key] for key in arm.parameters}
+                cells.append(Cell(index, {}, own, SERIES["comparison"]))
+            else:
+                check_names(study, arm.algorithm, arm.parameters, source)
+                cells.append(Cell(index, {}, full))
+        design = study.entry.model_dump(include={"margin"}, exclude_defaults=True)
+        return cls(cells=cells, **frozen(study, arms, planned, design))
+
+    def describe(self, arm: ArmFacts) -> str:
+        return f"{counted(len(arm.instances), 'instance')} × {arm.effort}"
+
+    def as_run(self) -> Manifest:
+        manifest = super().as_run()
+        for cell in self.cells:
+            manifest.arms[cell.arm].parameters = self.parameters(cell)
+        return manifest
+
+
+class CalibrationPlan(GridPlan):
+    """A cell for each allowed combination of the active factors' levels."""
+
+    @classmethod
+    def of(cls, study: ResolvedStudy) -> Self:
+        entry, (arm,) = study.entry, study.arms
+        assert isinstance(entry, CalibrationEntry)
+        space = space_of(study, entry)
+        if space.ranges:
+            raise InputError(
+                f"{study.place}.factors: {next(iter(space.ranges))!r} is a range, which a full "
+                "grid cannot hold. List its levels, or add tune: {runs: N} to search it."
+            )
+        planned = _within_limit(study, _count_cells(space))
+        check_names(study, arm.algorithm, [*arm.parameters, *space.names], study.place)
+        cells = []
+        for levels in space.cells():
+            full = completed(arm.algorithm, study.solvers, arm.parameters | levels, study.place)
+            cells.append(Cell(0, {factor: full[factor] for factor in levels}, full))
+        if len({identity(cell.levels) for cell in cells}) < len(cells):
+            raise InputError(f"{study.place}.factors: two levels of a factor mean the same.")
+
+        factors: dict[str, dict[str, Any]] = {name: {} for name in space.names}
+        for cell in cells:
+            for name, level in cell.levels.items():
+                factors[name][str(level)] = level
+        if never := [name for name, levels in factors.items() if not levels]:
+            raise InputError(f"{study.place}.factors: {never[0]!r} is active in no allowed cell.")
+        design = entry.model_dump(include={"choice"}, exclude_defaults=True)
+        if space.conditions or space.forbidden:
+            design |= {"conditional": list(space.conditions), "cells": len(cells)}
+        fixed = {key: value for key, value in full.items() if key not in factors}
+        arms = [arm.model_copy(update={"parameters": fixed})]
+        ordered = {
+            name: _in_order(list(each.values()), space, name) for name, each in factors.items()
+        }
+        return cls(cells=cells, **frozen(study, arms, planned, design, ordered))
+
+    def describe(self, arm: ArmFacts) -> str:
+        cells, instances = counted(len(self.cells), "cell"), counted(len(arm.instances), "instance")
+        return f"{cells} × {instances} × {arm.effort}"
+
+
+def _in_order(levels: list[Any], space: Space, name: str) -> list[Any]:
+    """The levels as the config lists them, though a forbidden cell may have kept one back."""
+    listed = space.levels[name]
+    return sorted(levels, key=listed.index) if all(each in listed for each in levels) else levels
+
+
+def _count_cells(space: Space) -> int:
+    """Exact up to the limit on runs."""
+    if not (space.conditions or space.forbidden):
+        return math.prod(map(len, space.levels.values()))
+    return sum(1 for _ in itertools.islice(space.combinations(space.parents_first), MAX_RUNS + 1))
+
+
+def _within_limit(study: ResolvedStudy, cells: int) -> int:
+    runs = cells * sum(len(arm.instances) * arm.replicates for arm in study.arms)
+    if runs > MAX_RUNS:
+        raise InputError(f"{study.place}: {runs:,} runs are more than the limit of {MAX_RUNS:,}.")
+    return runs
