@@ -89,14 +89,17 @@ def measured_gain(
         return _interval(estimate, groups)
     total = sum(pairs.values())
     due = {name: pairs[name] / total for name in shares} if all(pairs.values()) else shares
-    terms = [
-        (theirs - ours) / (len(shares) * due[name])
-        for name, both in sides.items()
-        for ours, theirs in zip(*both, strict=False)
-    ]
+    differences, dues, own_shares = np.transpose(
+        [
+            (theirs - ours, due[name], shares[name])
+            for name, both in sides.items()
+            for ours, theirs in zip(*both, strict=False)
+        ]
+    )
+    estimate = float(np.mean(differences / dues)) / len(shares)
     if total == 1:
-        return Gain(-math.inf, terms[0], math.inf)
-    return _interval(np.mean(terms), [np.array(terms)])
+        return Gain(-math.inf, estimate, math.inf)
+    return _interval(estimate, [(differences / len(shares) - estimate * own_shares) / dues])
 
 
 def _interval(estimate: float, groups: Sequence[np.ndarray]) -> Gain:

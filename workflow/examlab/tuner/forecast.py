@@ -1,6 +1,7 @@
 """What a process foretells of the weighted mean over its blocks."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import linalg
 
 from examlab.tuner.points import Floats, labels
@@ -33,27 +34,35 @@ class Forecast:
         smooth, own = self._common @ pulls + OFFSET * pulls.sum(axis=0), self._same @ pulls
         shared = (smooth + sizes[OWN] * own).sum(axis=1, keepdims=True)
         offsets = (1 - sizes[DISSENT]) * OFFSET * pulls.sum(axis=0)
-        return shared + sizes[DISSENT] * smooth + offsets + sizes[PRIVATE] * own
+        private = sizes[PRIVATE] * process.sample.noises * own
+        return shared + sizes[DISSENT] * smooth + offsets + private
 
     def deviation(self) -> Floats:
         """The standard deviation of each point's mean score."""
-        prior = self._prior(
-            self.process.common_variance(self._seen), 1.0, self.shares @ self.shares
-        )
+        prior = self._of_means(self.process.common_variance(self._seen), 1.0)
         return np.sqrt(np.maximum(prior - (self._explained() ** 2).sum(axis=0), 0))
 
     def covariance(self) -> Floats:
         """Of the mean scores of distinct points."""
         common, explained = self.process.common(self._seen, self._seen), self._explained()
-        prior = self._prior(common, np.eye(len(common)), self.shares @ self.shares)
-        return prior - explained.T @ explained
+        return self._of_means(common, np.eye(len(common))) - explained.T @ explained
 
-    def _prior(self, common: Floats, same: Floats | float, overlap: Floats | float) -> Floats:
-        sizes = self.process.sizes
-        own = same * (sizes[OWN] + sizes[PRIVATE] * overlap)
-        return common * (1 + sizes[DISSENT] * overlap) + own + OFFSET * (1 + overlap)
+    def _of_means(self, common: Floats, same: Floats | float) -> Floats:
+        squares = self.shares**2
+        return self._prior(common, same, squares.sum(), squares @ self.process.sample.noises)
 
     def _explained(self) -> Floats:
-        overlap = self.shares[self.process.sample.blocks]
-        cross = self._prior(self._common, self._same.astype(np.float64), overlap)
+        sample = self.process.sample
+        overlap = self.shares[sample.blocks]
+        cross = self._prior(
+            self._common, self._same, overlap, overlap * sample.noises[sample.blocks]
+        )
         return linalg.solve_triangular(self.process.root, cross.T, lower=True, check_finite=False)
+
+    def _prior(
+        self, common: Floats, same: ArrayLike, overlap: Floats | float, noisy: Floats | float
+    ) -> Floats:
+        """Between mixtures of blocks that overlap by so much, and by ``noisy`` with the noises."""
+        sizes = self.process.sizes
+        own = np.multiply(same, sizes[OWN] + sizes[PRIVATE] * noisy)
+        return common * (1 + sizes[DISSENT] * overlap) + own + OFFSET * (1 + overlap)

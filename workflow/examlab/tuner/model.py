@@ -1,17 +1,19 @@
 """The model of a study: what any settings would score, on average over the instances.
 
-One process follows the ordinary runs. Failures and freak results would wreck it, so a second
-process follows what they add. The two together estimate the mean.
+One process follows the ordinary runs, on a warped scale. Failures would wreck it, and the warp
+hides most of a rare bad result, so a second process follows what those two add to the mean.
 """
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from examlab.tuner import fitting
 from examlab.tuner.basis import Basis
-from examlab.tuner.cliffs import next_cliff
 from examlab.tuner.evidence import Evidence
 from examlab.tuner.forecast import Forecast
 from examlab.tuner.points import Floats, Indices, labels
-from examlab.tuner.priors import NOISE, PRIVATE, Prior
+from examlab.tuner.priors import NOISE, PRIVATE
 from examlab.tuner.process import Process, Sample
 from examlab.tuner.scales import Scales
 from examlab.tuner.space import Space
@@ -19,22 +21,31 @@ from examlab.tuner.space import Space
 MAX_ROWS = 1500
 """Beyond so many pairs of point and instance, light instances share a block."""
 
-FIRST_STEPS, LATER_STEPS = 15, 8
-"""Of the optimiser, from the prior's mean and after each revision of the data."""
-
-MAX_CLIFFS = 3
-
-FREAK = 3.0
-"""A run is cut back to so many standard deviations from what the other runs foretell."""
-
 FAILURE = (2.0, 10.0)
 """In spreads. A failure counts as the worst result seen, but within these bounds."""
+
+FEW_MISHAPS = 3
+"""So many bad results of good settings are left to chance. Failures never are."""
 
 LEAST_NOISE, LEAST_RISK_NOISE = 1e-5, 0.1
 """Variances. Runs that all succeed agree exactly, which does not make them certain to."""
 
-NOISE_PRIOR_RUNS = 10
-"""An instance's noise is taken for the common one, with the weight of so many runs."""
+
+@dataclass(frozen=True)
+class Outlook:
+    """The score of each of some points' mean. Where runs fail, the ordinary ones count for less."""
+
+    scores: Floats
+    ordinary: Forecast
+    damping: Floats
+
+    def deviation(self) -> Floats:
+        """The standard deviation of each score."""
+        return self.ordinary.deviation() * self.damping
+
+    def covariance(self) -> Floats:
+        """Of the scores of distinct points."""
+        return self.ordinary.covariance() * np.outer(self.damping, self.damping)
 
 
 class Model:
@@ -45,81 +56,70 @@ class Model:
         valid = evidence.only(evidence.valid)
         self.scales = Scales.rough(valid.instances, valid.results, evidence.instance_count)
         self._blocks = _blocks(evidence, self.scales.spreads)
-        self.process, excess = self._fit_ordinary(valid)
+        values = self.scales(valid.instances, valid.results)
+        first = fitting.first_fit(self._sample(valid, values), LEAST_NOISE, warped=True)
 
-        values = self.process.sample.values
-        self._failure = float(np.clip((values + excess).max(), *FAILURE))
-        added = np.full(len(evidence.results), self._failure)
-        added[evidence.valid] = np.clip(excess, 0, self._failure)
+        kept = fitting.without_freaks(first)
+        if len(set(valid.instances)) > 1:
+            expected, stray = fitting.shared_values(first, self._shares(first), kept)
+            results = self.scales.undo(valid.instances, kept)
+            self.scales = self.scales.matched(valid.instances, kept, expected, stray)
+            kept, values = (self.scales(valid.instances, each) for each in (results, valid.results))
+        revised = replace(first.sample, values=kept, noises=fitting.block_noises(first))
+        self._process = fitting.refit(first, revised)
+
+        self._failure = float(np.clip(values.max(), *FAILURE))
+        risks = np.ones(len(evidence.results))
+        risks[evidence.valid] = self._mishaps(values) / self._failure
         self._risk = None
-        if added.std() > 0 and (not evidence.valid.all() or np.count_nonzero(added) > 3):
-            self._risk = self._fit(evidence, added, LEAST_RISK_NOISE, warped=False)
+        if not evidence.valid.all() or np.count_nonzero(risks) > FEW_MISHAPS:
+            sample = self._sample(evidence, risks)
+            self._risk = fitting.first_fit(sample, LEAST_RISK_NOISE, warped=False)
 
     @property
     def noise(self) -> float:
         """The variance of one run's score."""
-        return self.process.sizes[NOISE] + self.process.sizes[PRIVATE]
+        return self._process.sizes[NOISE] + self._process.sizes[PRIVATE]
 
-    def forecast(self, points: Floats) -> tuple[Floats, Forecast]:
-        """The score of each point's mean, and a forecast that tells how sure those are."""
-        shares, process = self._shares(self.process), self.process
-        forecast = Forecast(process, shares, points)
+    @property
+    def stakes(self) -> Floats:
+        """How much the noise of each instance's runs moves the mean."""
+        return self.scales.spreads * np.sqrt(self._process.sample.noises[self._blocks])
+
+    def outlook(self, points: Floats) -> Outlook:
+        """What the model foretells of some points."""
+        warp, shares = self._process.warp, self._shares(self._process)
+        forecast = Forecast(self._process, shares, points)
         # The mean is taken of the results themselves: that of warped scores would favour
         # settings that shine on one instance and fail on another.
-        scores = np.minimum(forecast.by_block(), process.scores.max())
-        values = process.warp.undo(scores) @ shares
-        if risk := self._risk:
-            risks = Forecast(risk, shares := self._shares(risk), points).by_block()
-            values += np.maximum(risk.warp.undo(risks) @ shares, 0)
-        return process.warp(values), forecast
+        ordinary = warp.undo(np.minimum(forecast.by_block(), self._process.scores.max())) @ shares
+        risk = np.zeros(len(points))
+        if self._risk:
+            shares = self._shares(self._risk)
+            scores = Forecast(self._risk, shares, points).by_block() @ shares
+            risk = np.clip(self._risk.warp.undo(scores), 0, 1)
+        mean = ordinary + risk * np.maximum(self._failure - ordinary, 0)
+        return Outlook(warp(mean), forecast, (1 - risk) * warp.slope(mean) / warp.slope(ordinary))
 
     def results(self, scores: Floats) -> Floats:
         """Scores as means over the instances with a valid run, in the units of the results."""
         used = np.unique(self.evidence.instances[self.evidence.valid])
         anchor, spread = self.scales.anchors[used].mean(), self.scales.spreads[used].mean()
-        return anchor + spread * self.process.warp.undo(scores)
+        worst = self._process.sample.values.max() + self._failure  # the warp undone explodes
+        return anchor + spread * np.minimum(self._process.warp.undo(scores), worst)
 
-    def _fit(self, runs: Evidence, values: Floats, least_noise: float, warped: bool) -> Process:
-        prior, blocks = Prior(self.space, least_noise), self._blocks[runs.instances]
-        sample = Sample(Basis(self.space), runs.points, blocks, values, np.ones(len(values)))
-        process = Process(sample, prior, prior.mean, warped).fitted(FIRST_STEPS)
-        while len(sample.basis.cliffs) < MAX_CLIFFS and (cliff := next_cliff(process)):
-            basis = Basis(self.space, (*sample.basis.cliffs, cliff))
-            sample = Sample(basis, runs.points, blocks, values, sample.weights)
-            process = Process(sample, prior, process.logs, warped).fitted(LATER_STEPS)
-        return process
+    def _sample(self, runs: Evidence, values: Floats) -> Sample:
+        noises = np.ones(self._blocks.max() + 1)
+        return Sample(Basis(self.space), runs.points, self._blocks[runs.instances], values, noises)
 
-    def _fit_ordinary(self, runs: Evidence) -> tuple[Process, Floats]:
-        """The process, and what was cut from each run's value."""
-        values = self.scales(runs.instances, runs.results)
-        process = self._fit(runs, values, LEAST_NOISE, warped=True)
-        blocks, warp = self._blocks[runs.instances], process.warp
-
-        surprises, deviations = process.surprises()
-        limits = FREAK * deviations
-        cut = warp.undo(process.scores - surprises + np.clip(surprises, -limits, limits))
-        cut = np.where(np.abs(surprises) > limits, cut, values)
-        squares = np.minimum((surprises / deviations) ** 2, FREAK**2)
-        weights = np.ones(len(values))
-        if runs.instances.min() < runs.instances.max() and squares.any():
-            counts, sums = (np.bincount(runs.instances, each) for each in (None, squares))
-            trust = (NOISE_PRIOR_RUNS + counts) / (NOISE_PRIOR_RUNS + sums / squares.mean())
-            weights = trust[runs.instances]
-            forecast = Forecast(process, self._shares(process), process.sample.seen.points)
-            expected = forecast.shared()[process.sample.rows]
-            expected = warp.undo(np.clip(expected, process.scores.min(), process.scores.max()))
-            unexplained = np.sqrt(np.mean((warp(cut) - warp(expected)) ** 2)) + 1e-9
-            noise = unexplained / warp.slope((cut + expected) / 2)
-            old = self.scales
-            self.scales = old.matched(runs.instances, cut, expected, noise)
-            cut, values = (
-                self.scales(
-                    runs.instances, old.anchors[runs.instances] + old.spreads[runs.instances] * each
-                )
-                for each in (cut, values)
-            )
-        sample = Sample(process.sample.basis, runs.points, blocks, cut, weights)
-        return Process(sample, process.prior, process.logs).fitted(LATER_STEPS), values - cut
+    def _mishaps(self, values: Floats) -> Floats:
+        """What the process misses of a run of good settings, where that exceeds a spread."""
+        process, warp = self._process, self._process.warp
+        fitted = process.scores - process.residuals()
+        expected = warp.undo(fitted)
+        seen = expected + (process.scores - fitted) / warp.slope(expected)
+        missed = np.minimum(values - seen, self._failure)
+        return np.where((expected < 1) & (missed > 1), missed, 0)
 
     def _shares(self, process: Process) -> Floats:
         """Each block's share of the mean: an instance counts by its spread."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from examlab.tuner.model import Model
-from examlab.tuner.points import Floats, Points, distinct
+from examlab.tuner.points import Floats, Indices, Points, distinct
 
 WHOLE_GRID = 1500
 """A grid of up to so many cells is scored whole."""
@@ -36,9 +36,9 @@ def next_points(
     """The points that, run ``repeats`` times each, best tell apart those that may be the best."""
     pool, scores, deviations = _candidates(model, points, BOLDNESS, GENERATIONS, rng)
     pool = pool[_leaders(scores, deviations, BOLDNESS, max(SHORTLIST, count))]
-    scores, forecast = model.forecast(pool)
-    covariance = forecast.covariance()
-    draws = posterior_draws(scores, covariance, DRAWS, rng)
+    outlook = model.outlook(pool)
+    covariance = outlook.covariance()
+    draws = posterior_draws(outlook.scores, covariance, DRAWS, rng)
     winners = np.argsort(draws, axis=1)[:, :2]  # with the runner-up, a sure leader has a rival
     contenders, wins = np.unique(winners, return_counts=True)
     chances = wins / wins.sum()
@@ -69,24 +69,26 @@ def _candidates(
     boldness: tuple[float, ...],
     generations: int,
     rng: np.random.Generator,
-) -> tuple[Floats, Floats, Floats]:
+) -> tuple[Floats, ...]:
     """Distinct allowed points, with their scores and the deviations of those."""
 
-    def scored(pool: Floats) -> tuple[Floats, Floats, Floats]:
-        scores, forecast = model.forecast(pool)
-        return pool, scores, forecast.deviation()
+    def scored(pool: Floats) -> tuple[Floats, ...]:
+        outlook = model.outlook(pool)
+        return pool, outlook.scores, outlook.deviation()
 
     if (grid := points.grid(WHOLE_GRID)) is not None:
         return scored(grid)
     tried = distinct(model.evidence.points)
     found = scored(distinct(np.vstack([tried[points.allowed(tried)], points.random(BROOD, rng)])))
     for _ in range(generations):
-        pool = found[0]
-        brood = points.neighbours(pool[_leaders(*found[1:], boldness, PARENTS)], BROOD, rng)
+        pool, scores, deviations = found
+        brood = points.neighbours(pool[_leaders(scores, deviations, boldness, PARENTS)], BROOD, rng)
         if len(new := distinct(np.vstack([pool, brood]))[len(pool) :]):
             found = tuple(map(np.concatenate, zip(found, scored(new), strict=True)))
     return found
 
 
-def _leaders(scores: Floats, deviations: Floats, boldness: tuple[float, ...], count: int) -> Floats:
+def _leaders(
+    scores: Floats, deviations: Floats, boldness: tuple[float, ...], count: int
+) -> Indices:
     return np.unique([np.argsort(scores - each * deviations)[:count] for each in boldness])

@@ -103,7 +103,7 @@ class Points:
         fresh = self.from_cube(rng.random(shape))
         start = np.where(rng.random(shape) < rng.choice([0, 0.5], (count, 1)), mate, start)
         start = np.where(np.isnan(start), fresh, start)
-        stride = np.exp(rng.uniform(*np.log(STRIDES), (count, 1)))
+        stride = STRIDES[0] * (STRIDES[1] / STRIDES[0]) ** rng.random((count, 1))
         moved = np.where(self.sizes, fresh, np.clip(start + stride * rng.normal(size=shape), 0, 1))
         changes = rng.random(shape) < rng.random((count, 1)) ** 2 * np.where(self.sizes, 0.5, 1)
         changes[np.arange(count), rng.integers(shape[1], size=count)] = True

@@ -33,10 +33,10 @@ class Prior:
             (1.0, 1.5),  # cliffs
             *[(3 / count, 0.8)] * count,  # reaches: the inverse squares of length scales
             (0.25, 1.5),
-            (own, 1.5),
-            (own, 1.5),
+            (own, 1.2),
+            (own, 1.2),
             (0.15, 1.8),
-            (0.2, 2.3),
+            (0.2, 0.5),
             (0.7, 1.3),
         ]
         medians, spreads = np.transpose(medians_and_spreads)
@@ -47,6 +47,7 @@ class Prior:
             covariance[np.ix_(of_one_kind, of_one_kind)] += 1.0
         for of_one_factor in table.T:
             covariance[np.ix_(of_one_factor, of_one_factor)] += 1.5
+        covariance[np.ix_([OWN, PRIVATE, NOISE], [OWN, PRIVATE, NOISE])] += 5.0
 
         self.mean: Floats = np.log(medians)
         self.precision = np.linalg.inv(covariance)

@@ -25,17 +25,22 @@ _NUDGE = 1e-5
 """The step of the one derivative that is taken numerically, by the warp's bend."""
 
 
+@dataclass
 class Sample:
     """Runs, and the rows into which those of one point and block fold."""
 
-    def __init__(
-        self, basis: Basis, points: Floats, blocks: Indices, values: Floats, weights: Floats
-    ) -> None:
-        self.basis, self.values, self.weights = basis, values, weights
-        self.rows = labels(np.column_stack([points, blocks]))
+    basis: Basis
+    points: Floats
+    run_blocks: Indices
+    values: Floats
+    noises: Floats  # of each block, as a multiple of the common variance
+
+    def __post_init__(self) -> None:
+        self.rows = labels(np.column_stack([self.points, self.run_blocks]))
         first = np.unique(self.rows, return_index=True)[1]
-        self.seen, self.blocks = basis.see(points[first]), blocks[first]
-        self.row_weights = np.bincount(self.rows, weights)
+        self.seen, self.blocks = self.basis.see(self.points[first]), self.run_blocks[first]
+        self.weights = 1 / self.noises[self.run_blocks]
+        self.row_weights = np.bincount(self.rows, self.weights)
         names = labels(self.seen.points)
         self.same_point = np.nonzero(names[:, None] == names)
         self.same_block = (self.blocks[:, None] == self.blocks).astype(np.float64)
@@ -66,7 +71,9 @@ class Process:
         matrix += OFFSET * sample.same_block
         matrix += OFFSET
         matrix[sample.same_point] += sizes[OWN]
-        matrix.flat[:: len(matrix) + 1] += sizes[PRIVATE] + sizes[NOISE] / sample.row_weights
+        matrix.flat[:: len(matrix) + 1] += (
+            sizes[PRIVATE] * sample.noises[sample.blocks] + sizes[NOISE] / sample.row_weights
+        )
         self.root = linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
         self.pulls = linalg.cho_solve((self.root, True), self.means, check_finite=False)
 
@@ -112,7 +119,8 @@ class Process:
         by_place = by_distance.sum(axis=0) @ places**2 - ((by_distance @ places) * places).sum(0)
         twice[self.prior.reaches] = np.bincount(seen.factors, 2 * by_place)
         twice[JOINT] = np.vdot(by_common, self._joint) / sizes[JOINT]
-        twice[OWN], twice[PRIVATE] = by_entry[sample.same_point].sum(), by_entry.trace()
+        twice[OWN] = by_entry[sample.same_point].sum()
+        twice[PRIVATE] = by_entry.diagonal() @ sample.noises[sample.blocks]
         twice[DISSENT] = np.vdot(by_entry * sample.same_block, self._common)
         twice[NOISE] = (by_entry.diagonal() / sample.row_weights).sum()
         gradient = twice * sizes / 2
@@ -125,14 +133,18 @@ class Process:
         gradient[BEND] = change / _NUDGE
         return gradient + self.prior.precision @ (self.logs - self.prior.mean)
 
+    def residuals(self) -> Floats:
+        """How far each run's score lies from the posterior mean."""
+        row_noise = self.sizes[NOISE] / self.sample.row_weights
+        return self.scores - (self.means - row_noise * self.pulls)[self.sample.rows]
+
     def surprises(self) -> tuple[Floats, Floats]:
         """How far each run's score lies from what the other runs foretell, and its deviation."""
         sample, noise = self.sample, self.sizes[NOISE]
         row_noise = noise / sample.row_weights
-        residuals = self.scores - (self.means - row_noise * self.pulls)[sample.rows]
         unsure = (row_noise - row_noise**2 * self.inverse.diagonal())[sample.rows]
         rest = np.maximum(1 - unsure * sample.weights / noise, 1e-12)
-        return residuals / rest, np.sqrt(noise / sample.weights / rest)
+        return self.residuals() / rest, np.sqrt(noise / sample.weights / rest)
 
     def common(self, one: Seen, other: Seen) -> Floats:
         """The prior covariance of the smooth effects that all blocks share."""

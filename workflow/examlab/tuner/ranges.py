@@ -39,10 +39,15 @@ class Range:
         exact = start + position * (end - start)
         exact = math.exp(exact) if self.log else exact
         if self.integer:
-            return int(min(max(round(exact), self.low), self.high))
+            return self.clipped(round(exact))
         width = min(exact, self.high - self.low) if self.log else self.high - self.low
         rounded = round(float(exact), DIGITS - math.ceil(math.log10(width)))
-        return float(min(max(rounded, self.low), self.high)) + 0.0  # never -0.0
+        return self.clipped(rounded)
+
+    def clipped(self, value: float) -> int | float:
+        """The nearest value within the bounds, in the range's type."""
+        value = min(max(value, self.low), self.high)
+        return int(value) if self.integer else value + 0.0  # never -0.0
 
     def position(self, value: float) -> float:
         """Where a value lies: below 0 or above 1 if it is out of the range."""

@@ -38,6 +38,10 @@ class Scales:
         values = (results - self.anchors[instances]) / self.spreads[instances]
         return np.clip(values, -FARTHEST, FARTHEST)
 
+    def undo(self, instances: Indices, values: Floats) -> Floats:
+        """The results that have these values."""
+        return self.anchors[instances] + self.spreads[instances] * values
+
     def matched(self, instances: Indices, values: Floats, expected: Floats, noise: Floats) -> Self:
         """The scales under which the values agree with those that a model expects.
 

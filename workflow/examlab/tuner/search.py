@@ -46,7 +46,7 @@ class Search:
         if self._varies():
             model = Model(self.points.space, evidence)
             picks = next_points(model, self.points, count, repeats, rng)
-            spreads = model.scales.spreads
+            spreads = model.stakes
         else:
             picks = spread_points(self.points, count, evidence.points, rng)
             spreads = np.ones(len(self.instances))

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from examlab.tuner.space import Settings, identity
 
 Role = Literal["search", "chosen", "defaults"]
+ROLES = get_args(Role)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,70 @@
+import random
+from collections import Counter
+
+import pytest
+from scipy import stats
+
+from examlab.tuner.confirmation import instance_shares, measured_gain, paired_instances
+from examlab.tuner.trials import Trial
+
+
+def runs(role, instance, results):
+    return [(Trial({"side": role}, instance, 1, role), result) for result in results]
+
+
+def test_on_one_instance_the_interval_is_welchs():
+    ours, theirs = [1.0, 2.5, 1.7, 0.2], [3.0, 7.5, 4.1, 5.0, 2.2]
+    gain = measured_gain(runs("chosen", "p", ours) + runs("defaults", "p", theirs), [], {"p": 1})
+    expected = stats.ttest_ind(theirs, ours, equal_var=False).confidence_interval()
+    assert (gain.low, gain.high) == pytest.approx(tuple(expected))
+
+
+def test_with_a_pair_on_each_instance_it_is_the_paired_t_interval():
+    ours, theirs = [1.0, 25.0, 7.0], [3.0, 26.5, 11.0]
+    fresh = [
+        run
+        for name, a, b in zip("pqr", ours, theirs, strict=True)
+        for run in runs("chosen", name, [a]) + runs("defaults", name, [b])
+    ]
+    gain = measured_gain(fresh, [], instance_shares("pqr", []))
+    expected = stats.ttest_rel(theirs, ours).confidence_interval()
+    assert (gain.low, gain.high) == pytest.approx(tuple(expected))
+
+
+@pytest.mark.parametrize(("count", "powers"), [(1, 0), (4, 0), (4, 3), (9, 0), (9, 3), (100, 4)])
+def test_the_interval_covers_the_mean_gain_and_mostly_shows_it(count, powers):
+    rng = random.Random(0)
+    scales = {str(number): 10 ** (powers * number / count) for number in range(count)}
+    search = [
+        run
+        for name, scale in scales.items()
+        for run in runs("search", name, [scale * rng.gauss(10) for _ in range(8)])
+    ]
+    shares, truth, covered, shown = instance_shares(scales, search), 3 * sum(scales.values()), 0, 0
+    for seed in range(200):
+        fresh = [
+            run
+            for name in paired_instances(shares, [], 24, seed)
+            for role, mean in (("chosen", 10), ("defaults", 13))
+            for run in runs(role, name, [scales[name] * rng.gauss(mean)])
+        ]
+        gain = measured_gain(fresh, [], shares)
+        covered += gain.low <= truth / count <= gain.high
+        shown += gain.low > 0
+    assert covered >= 180
+    assert shown >= 180
+
+
+def test_heavy_instances_get_more_pairs_and_light_ones_still_two():
+    assert Counter(paired_instances({"p": 0.95, "q": 0.05}, [], 24, 0)) == {"p": 10, "q": 2}
+
+
+def test_a_failure_counts_against_its_side():
+    valid = runs("defaults", "p", [1.0, 1.1, 0.9, 1.0])
+    gain = measured_gain(valid + runs("chosen", "p", [None] * 4), [], {"p": 1})
+    assert gain.estimate < -0.1
+
+
+def test_the_defaults_gain_nothing_on_themselves():
+    fresh = [(Trial({"a": 1}, "p", 1, role), x) for role, x in [("chosen", 1), ("defaults", 9)] * 3]
+    assert measured_gain(fresh, [], {"p": 1}) == (0, 0, 0)

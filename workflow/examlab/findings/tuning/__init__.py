@@ -1,0 +1,1 @@
+"""A tuning study: a search for settings, in rounds, and their confirmation."""

@@ -1,0 +1,143 @@
+"""Asking the model about the chosen settings: their rivals, each factor's effect, an ablation."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from examlab.findings.tuning.tuned import Change, Effect, Explanation, Interval, Rival
+from examlab.tuner.declarations import as_number, find_level
+from examlab.tuner.model import Model
+from examlab.tuner.picking import CAUTION
+from examlab.tuner.points import Floats, Points, distinct, labels
+from examlab.tuner.space import Settings
+
+DEVIATIONS = 1.96
+"""Half the width of a 95% interval."""
+
+RIVALS_LISTED = 10
+CURVE_POINTS = 61
+
+IMPORTANCE_POINTS = 2000
+"""Importance is a mean over so many points of the space, the same on every call."""
+
+
+class Explainer:
+    """A factor that a change makes active takes its value from the best settings that have it."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.space, self.points = model, model.space, Points(model.space)
+        tried = distinct(model.evidence.points)
+        outlook = model.outlook(tried)
+        order = np.argsort(outlook.scores + CAUTION * outlook.deviation(), kind="stable")
+        counts = Counter(labels(model.evidence.points).tolist())
+        self.tried = [(self.points.decode(tried[row]), counts[row]) for row in order.tolist()]
+        """The settings that were run, best first, and how often."""
+
+    def explain(self, chosen: Settings, defaults: Mapping[str, Any] | None) -> Explanation:
+        """Everything that the page shows of the model."""
+        others = [(each, runs) for each, runs in self.tried if each != chosen]
+        losses = self._losses(chosen, [each for each, _ in others])
+        rivals = [
+            Rival(settings=settings, runs=runs, loss=loss)
+            for (settings, runs), loss in zip(others, losses, strict=True)
+            if loss.low <= 0
+        ]
+        importances = self._importances()
+        ranked = sorted(self.space.names, key=lambda name: -importances[name])
+        start, stand_ins = self._nearest(defaults or chosen, chosen)
+        return Explanation(
+            mean=self._means(self._encoded([chosen]))[0],
+            tried=len(others),
+            rival_count=len(rivals),
+            rivals=sorted(rivals, key=lambda rival: rival.loss.estimate)[:RIVALS_LISTED],
+            effects={name: self._effect(name, chosen, importances[name]) for name in ranked},
+            ablation=self._ablation(start, chosen),
+            stand_ins=stand_ins,
+        )
+
+    def _effect(self, name: str, chosen: Settings, importance: float) -> Effect:
+        base = next((s for s in [chosen, *(s for s, _ in self.tried)] if name in s), None)
+        values: Sequence[Any] = self.space.levels.get(name, [])
+        if base and (span := self.space.ranges.get(name)):
+            values = sorted({base[name], *map(span.value, np.linspace(0, 1, CURVE_POINTS))})
+        varied = [self._completed(base | {name: value}) for value in values] if base else []
+        varied = [settings for settings in varied if not self.space.forbids(settings)]
+        values = [settings[name] for settings in varied]
+        return Effect(values=values, losses=self._losses(chosen, varied), importance=importance)
+
+    def _importances(self) -> dict[str, float]:
+        rng, names = np.random.default_rng(0), self.space.names
+        full, other = self.points.from_cube(rng.random((2, IMPORTANCE_POINTS, len(names))))
+        start = self.points.settled(full)
+        means, found = self._means(start), {}
+        for column, name in enumerate(names):
+            moved = self.points.settled(np.where(np.arange(len(names)) == column, other, full))
+            allowed = self.points.allowed(start) & self.points.allowed(moved)
+            changes = np.abs(self._means(moved) - means)[allowed]
+            found[name] = float(changes.mean()) if len(changes) else 0.0
+        return found
+
+    def _ablation(self, start: Settings, chosen: Settings) -> list[Change]:
+        """At each step, the change that gains most; a forbidden one only if all are."""
+        changes, full = [], self._fallbacks(chosen) | start
+        while names := [n for n, v in self.space.active(full).items() if chosen.get(n, v) != v]:
+            options = [self.space.active(full | {name: chosen[name]}) for name in names]
+            losses = self._losses(self.space.active(full), options)
+            best = min(
+                range(len(names)),
+                key=lambda i: (self.space.forbids(options[i]), losses[i].estimate),
+            )
+            name, loss = names[best], losses[best]
+            gain = Interval(low=-loss.high, estimate=-loss.estimate, high=-loss.low)
+            changes.append(Change(factor=name, old=full[name], new=chosen[name], gain=gain))
+            full[name] = chosen[name]
+        return changes
+
+    def _nearest(self, defaults: Mapping[str, Any], chosen: Settings) -> tuple[Settings, Settings]:
+        """The settings in the space that are nearest to the defaults, and where they differ."""
+        start, moved = self._fallbacks(chosen), []
+        for name in self.space.names:
+            value, levels = defaults.get(name), self.space.levels.get(name, [])
+            number, numbers = as_number(value), [as_number(level) for level in levels]
+            if value is not None and (level := find_level(value, levels)) is not None:
+                start[name] = level
+                continue
+            if number is not None and (span := self.space.ranges.get(name)):
+                start[name] = value if span.low <= number <= span.high else span.clipped(number)
+            elif number is not None and None not in numbers:
+                start[name] = levels[int(np.abs(np.array(numbers) - number).argmin())]
+            moved += [name] * (start[name] != value)
+        active = self.space.active(start)
+        return start, {name: start[name] for name in moved if name in active}
+
+    def _fallbacks(self, chosen: Settings) -> Settings:
+        """A value for every factor."""
+        values = self.points.decode(self.points.from_cube(np.full(len(self.space.names), 0.5)))
+        for settings, _ in reversed(self.tried):
+            values |= settings
+        return values | chosen
+
+    def _completed(self, settings: Settings) -> Settings:
+        return self.space.active(self._fallbacks(settings))
+
+    def _losses(self, base: Settings, others: Sequence[Settings]) -> list[Interval]:
+        """By how much each of the others is worse than ``base``."""
+        points = self._encoded([base, *others])
+        outlook = self.model.outlook(distinct(points))
+        covariance = outlook.covariance()
+        variances = covariance.diagonal() + covariance[0, 0] - 2 * covariance[0]
+        margins = DEVIATIONS * np.sqrt(np.maximum(variances, 0))
+        bounds = self.model.results(outlook.scores + np.outer([-1, 0, 1], margins))
+        bounds -= bounds[1, 0]
+        return [
+            Interval(low=low, estimate=estimate, high=high)
+            for low, estimate, high in bounds.T[labels(points)[1:]]
+        ]
+
+    def _means(self, points: Floats) -> Floats:
+        return self.model.results(self.model.outlook(points).scores)
+
+    def _encoded(self, settings: Sequence[Settings]) -> Floats:
+        return np.array([self.points.encode(each) for each in settings])

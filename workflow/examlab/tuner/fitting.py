@@ -1,0 +1,65 @@
+"""Fitting a process to runs, and revising the data by what a first fit shows."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from examlab.tuner.basis import Basis
+from examlab.tuner.cliffs import next_cliff
+from examlab.tuner.forecast import Forecast
+from examlab.tuner.points import Floats
+from examlab.tuner.priors import Prior
+from examlab.tuner.process import Process, Sample
+
+FIRST_STEPS, LATER_STEPS = 15, 8
+"""Of the optimiser, from the prior's mean and after each revision."""
+
+MAX_CLIFFS = 3
+
+FREAK = 3.0
+"""A run is cut back to so many standard deviations from what the other runs foretell."""
+
+NOISE_PRIOR_RUNS = 10
+"""A block's noise is taken for the common one, with the weight of so many runs."""
+
+
+def first_fit(sample: Sample, least_noise: float, warped: bool) -> Process:
+    """The most probable process, with the cliffs that the runs show."""
+    prior = Prior(sample.basis.space, least_noise)
+    process = Process(sample, prior, prior.mean, warped).fitted(FIRST_STEPS)
+    while len(sample.basis.cliffs) < MAX_CLIFFS and (cliff := next_cliff(process)):
+        sample = replace(sample, basis=Basis(sample.basis.space, (*sample.basis.cliffs, cliff)))
+        process = refit(process, sample)
+    return process
+
+
+def refit(process: Process, sample: Sample) -> Process:
+    """The process on revised data."""
+    return Process(sample, process.prior, process.logs, process.warped).fitted(LATER_STEPS)
+
+
+def without_freaks(process: Process) -> Floats:
+    """The runs' values, with the freaks cut back."""
+    surprises, deviations = process.surprises()
+    beyond = surprises - np.clip(surprises, -FREAK * deviations, FREAK * deviations)
+    return np.where(beyond, process.warp.undo(process.scores - beyond), process.sample.values)
+
+
+def block_noises(process: Process) -> Floats:
+    """Each block's noise, as a multiple of the common variance."""
+    sample, (surprises, deviations) = process.sample, process.surprises()
+    squares = np.minimum((surprises / deviations) ** 2, FREAK**2) + 1e-12
+    counts, sums = (
+        np.bincount(sample.run_blocks, each, len(sample.noises))
+        for each in (None, squares / squares.mean())
+    )
+    return (NOISE_PRIOR_RUNS + sums) / (NOISE_PRIOR_RUNS + counts)
+
+
+def shared_values(process: Process, shares: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """For each run: what all blocks would give at its point, and how far ``values`` stray."""
+    sample, warp = process.sample, process.warp
+    scores = Forecast(process, shares, sample.seen.points).shared()[sample.rows]
+    expected = warp.undo(np.clip(scores, process.scores.min(), process.scores.max()))
+    unexplained = np.sqrt(np.mean((warp(values) - warp(expected)) ** 2)) + 1e-9
+    return expected, unexplained / warp.slope((values + expected) / 2)
