@@ -1,43 +1,84 @@
-"""The two-sided Mann-Whitney U test, with Holm's adjustment and Vargha and Delaney's A12."""
+"""Two-sided rank tests, with Holm's adjustment and Vargha and Delaney's A12. Lower is better."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy import stats
-from statsmodels.stats.multitest import multipletests
 
 from examlab.stats.anova import Values
+from examlab.stats.rank_sums import Block, rank_sum_p
 from examlab.stats.results import RankTest
+from examlab.stats.standings import MIN_RUNS, Friedman
 
-MIN_RUNS = 4  # a side; with three, no outcome reaches p < 0.05
 _ASYMPTOTIC_FROM = 20  # runs a side
-_PERMUTATIONS = 13_000  # all of them, up to eight runs a side
+_SHUFFLES = 9_999  # of the ranks, for Friedman's p
+_MOST_SHUFFLED = 200  # ranks; with more, the statistic is as good as chi-squared
 
 
 def mann_whitney(first: Values, second: Values) -> RankTest:
     """Compare two samples of whole numbers, in which infinity stands for a run without one."""
-    ranks = stats.rankdata(np.concatenate([first, second]))
-    a, b = ranks[: len(first)], ranks[len(first) :]
-    a12 = 1 - (a.mean() - (len(a) + 1) / 2) / len(b)
-    if min(len(a), len(b)) < MIN_RUNS:
+    ranks, size = block = _ranked(first, second)
+    a12, fewest = _a12(block), min(len(first), len(second))
+    if fewest < MIN_RUNS:
         return RankTest(a12=a12, note="too few runs")
     if np.ptp(ranks) == 0:
         return RankTest(a12=a12, note="no variation")
     most_tied = np.unique(ranks, return_counts=True)[1].max()
-    if min(len(a), len(b)) >= _ASYMPTOTIC_FROM and most_tied <= len(ranks) / 5:
-        p = stats.mannwhitneyu(a, b, method="asymptotic").pvalue
-    elif most_tied == 1 and len(ranks) <= 200:
-        p = stats.mannwhitneyu(a, b, method="exact").pvalue
-    else:  # the exact method ignores ties, and the asymptotic one overstates them
-        p = stats.permutation_test(
-            (a, b), lambda a, _, axis: a.sum(axis), n_resamples=_PERMUTATIONS, batch=1000, rng=0
-        ).pvalue
-    return RankTest(p=p, a12=a12)
+    if fewest >= _ASYMPTOTIC_FROM and most_tied <= len(ranks) / 5:
+        test = stats.mannwhitneyu(ranks[:size], ranks[size:], method="asymptotic")
+        return RankTest(p=test.pvalue, a12=a12)
+    return RankTest(p=rank_sum_p([block]), a12=a12)
+
+
+def blocked_mann_whitney(samples: Sequence[tuple[Values, Values]]) -> RankTest:
+    """One test over several pairs of samples, each ranked on its own. A12 is their mean."""
+    blocks = [block for pair in samples if np.ptp((block := _ranked(*pair))[0])]
+    if not blocks:
+        return RankTest(a12=0.5, note="no variation")
+    a12s = np.array([_a12(block) for block in blocks])
+    weights = [size * (len(ranks) - size) for ranks, size in blocks]  # as in the sum of ranks
+    return RankTest(p=rank_sum_p(blocks), a12=np.average(a12s, weights=weights))
+
+
+def signed_ranks(leads: Values) -> RankTest:
+    """Wilcoxon's test without the zeros. ``a12`` is the share of the ranks that are positive."""
+    if not len(leads := leads[leads != 0]):
+        return RankTest(a12=0.5, note="no variation")
+    ranks = stats.rankdata(np.abs(leads))
+    sides = np.where(leads[:, None] > 0, [1, 0], [0, 1]) * ranks[:, None]
+    return RankTest(
+        p=rank_sum_p([(pair, 1) for pair in sides]), a12=sides[:, 0].sum() / ranks.sum()
+    )
+
+
+def friedman(ranks: Values) -> Friedman:
+    """Friedman's test on ranks within rows, corrected for ties. No row may be all tied."""
+    centred = ranks - ranks.mean()
+    scale = (ranks.shape[1] - 1) / (centred**2).sum()
+    seen, df = (centred.sum(axis=0) ** 2).sum(), ranks.shape[1] - 1
+    if ranks.size > _MOST_SHUFFLED:
+        return Friedman(statistic=scale * seen, df=df, p=stats.chi2.sf(scale * seen, df))
+    copies = np.broadcast_to(centred, (_SHUFFLES, *centred.shape))
+    sums = np.random.default_rng(0).permuted(copies, axis=2).sum(axis=1)
+    as_far = np.count_nonzero((sums**2).sum(axis=1) >= seen)  # sums of halves are exact
+    return Friedman(statistic=scale * seen, df=df, p=(as_far + 1) / (_SHUFFLES + 1))
 
 
 def adjust_by_holm(family: Iterable[RankTest]) -> None:
     """Fill in ``holm_p``. Tests that could not be made are no part of the family."""
-    if tests := [test for test in family if test.p is not None]:
-        adjusted = multipletests([test.p for test in tests], method="holm")[1]
-        for test, p in zip(tests, adjusted, strict=True):
-            test.holm_p = float(p)
+    # statsmodels' version collects the garbage on every call, which takes longer than our tests.
+    made = sorted(((test.p, test) for test in family if test.p is not None), key=lambda x: x[0])
+    adjusted = 0.0
+    for before, (p, test) in enumerate(made):
+        test.holm_p = adjusted = min(1.0, max(adjusted, p * (len(made) - before)))
+
+
+def _ranked(first: Values, second: Values) -> Block:
+    both = np.concatenate([first, second])
+    _, places, counts = np.unique(both, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - (counts - 1) / 2)[places], len(first)
+
+
+def _a12(block: Block) -> float:
+    ranks, size = block
+    return float(1 - (ranks[:size].mean() - (size + 1) / 2) / (len(ranks) - size))

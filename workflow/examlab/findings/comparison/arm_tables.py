@@ -9,10 +9,11 @@ from examlab.findings.drawing.evidence import p_cell
 from examlab.findings.drawing.table import Cell, Row, Table, best_in_bold
 from examlab.findings.study import Study
 from examlab.stats.results import RankTest
+from examlab.stats.standings import Lead
 
 MARKS = (
-    "A > B means that A is significantly better (two-sided Mann-Whitney, p < 0.05), and n.s. "
-    "that the difference is not significant."
+    "A > B means that A is significantly better on that instance (two-sided Mann-Whitney, "
+    "p < 0.05, unadjusted as in the paper). n.s. means undecided, not equal."
 )
 
 
@@ -22,6 +23,15 @@ def cost_cell(summary: Summary | None, statistic: Literal["mean", "best"] = "mea
         return Cell("not run")
     partial = statistic == "mean" and not summary.whole
     return Cell.number(getattr(summary, statistic), mark="†" * partial)
+
+
+def lead_cells(lead: Lead | None, whole: bool) -> list[Cell]:
+    """A lead and the ends of its interval. One that leaves out runs gets a dagger."""
+    ends = lead.interval if lead and lead.half_width is not None else (None, None)
+    return [
+        Cell.number(lead.mean if lead else None, mark="†" * (not whole)),
+        *map(Cell.number, ends),
+    ]
 
 
 def sum_cell(column: Sequence[Cell]) -> Cell:
@@ -74,6 +84,7 @@ def means_table(study: Study[Comparison], arms: Sequence[str], marked: bool) -> 
 
 def tests_table(study: Study[Comparison]) -> Table:
     """Every pair of arms on every instance."""
+    ran = study.result.summaries
     rows: list[Row] = [
         [
             pairing.first,
@@ -83,14 +94,18 @@ def tests_table(study: Study[Comparison]) -> Table:
             p_cell(duel.cost.p),
             p_cell(duel.cost.holm_p),
             Cell.number(duel.cost.a12),
+            *lead_cells(
+                duel.lead, all(ran[arm][name].whole for arm in (pairing.first, pairing.second))
+            ),
         ]
         for pairing in study.result.pairings[::2]  # the others are their mirror images
         for name, duel in pairing.duels.items()
     ]
     return Table(
         f"{MARKS} Holm's adjustment is over the instances of each pair. A12 is the chance that a "
-        "run of A beats one of B.",
-        ["A", "B", "Instance", "A vs B", "p", "Holm p", "A12"],
+        "run of A beats one of B. The lead is B's mean RPD less A's, with its 95% interval."
+        + dagger_note(rows),
+        ["A", "B", "Instance", "A vs B", "p", "Holm p", "A12", "Lead of A", "From", "To"],
         rows,
         words=3,
     )

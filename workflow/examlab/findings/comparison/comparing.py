@@ -1,37 +1,57 @@
-"""Comparing arms, instance by instance."""
+"""Comparing arms: on each instance, and then over all."""
 
 import itertools
 
 import numpy as np
 import pandas as pd
 
-from examlab.findings.comparison.duels import Comparison, Duel, Pairing, Summary
+from examlab.findings.comparison.duels import (
+    DEFAULT_MARGIN,
+    Comparison,
+    Duel,
+    Overall,
+    Pairing,
+    Summary,
+)
+from examlab.findings.comparison.pooling import Outcomes, conclude, pair_up, rank_arms
 from examlab.stats.anova import one_way
+from examlab.stats.leads import lead_in_blocks
 from examlab.stats.ranks import adjust_by_holm, mann_whitney
 from examlab.stats.results import FTest, RankTest
 from examlab.study_files.manifest import ArmFacts, Manifest
 
+_Rows = dict[str, np.ndarray]
+"""Some runs, by column. Slicing a data frame for each arm and instance takes ten times as long."""
+
 
 def compare_arms(manifest: Manifest, runs: pd.DataFrame) -> Comparison:
-    """Summaries and tests. Holm's family is one pair of arms over the instances."""
-    groups = dict(list(runs.groupby(["arm", "instance"])))
+    """Summaries and tests. For a duel, Holm's family is its pair of arms over the instances."""
+    ordered = runs.sort_values("replicate", kind="stable")
+    rows_of = ordered.groupby(["arm", "instance"]).indices
+    table = {str(name): column.to_numpy() for name, column in ordered.items()}
     ran = {
         arm.label: {
-            name: groups[arm.label, name] for name in arm.instances if (arm.label, name) in groups
+            name: {column: values[rows_of[arm.label, name]] for column, values in table.items()}
+            for name in arm.instances
+            if (arm.label, name) in rows_of
         }
         for arm in manifest.arms
     }
+    outcomes = {arm: {n: _outcomes(rows) for n, rows in each.items()} for arm, each in ran.items()}
     pairings = []
     for a, b in itertools.combinations(manifest.arms, 2):
-        first, second = ran[a.label], ran[b.label]
+        first, second = outcomes[a.label], outcomes[b.label]
         duels = {n: _duel(first[n], second[n], _are_samplers(a, b)) for n in first if n in second}
         adjust_by_holm(duel.cost for duel in duels.values())
         adjust_by_holm(duel.feasibility for duel in duels.values() if duel.feasibility)
-        pairings.append(Pairing(first=a.label, second=b.label, duels=duels))
-        mirrored = {name: _mirrored(duel) for name, duel in duels.items()}
-        pairings.append(Pairing(first=b.label, second=a.label, duels=mirrored))
-    summaries = {arm: {n: _summary(rows) for n, rows in each.items()} for arm, each in ran.items()}
-    return Comparison(summaries=summaries, pairings=pairings)
+        pairings.append(pair_up(a.label, b.label, duels, outcomes))
+    conclude(pairings, margin := manifest.design.get("margin") or DEFAULT_MARGIN)
+    return Comparison(
+        margin=margin,
+        summaries={arm: {n: _summary(r) for n, r in each.items()} for arm, each in ran.items()},
+        pairings=[each for pairing in pairings for each in (pairing, _mirrored(pairing))],
+        ranking=rank_arms(outcomes),
+    )
 
 
 def _are_samplers(a: ArmFacts, b: ArmFacts) -> bool:
@@ -42,47 +62,79 @@ def _are_samplers(a: ArmFacts, b: ArmFacts) -> bool:
     )
 
 
-def _summary(rows: pd.DataFrame) -> Summary:
-    valid, counted = rows[rows["status"] == "ok"], rows["generations"].notna().all()
-    started = rows[rows["initial_penalty"].notna()]
-    fewer, same = (
-        compare(started["clashes"], started["initial_clashes"]) for compare in (np.less, np.equal)
+def _outcomes(rows: _Rows) -> Outcomes:
+    valid = rows["status"] == "ok"
+    return Outcomes(
+        penalties=np.where(valid, rows["penalty"], np.inf).astype(float),
+        rpds=np.where(valid, rows["rpd"], np.nan).astype(float),
+        children=rows["children"].astype(float),
+        clash_free_children=rows["clash_free_children"].astype(float),
     )
-    improved = fewer | (same & (started["penalty"] < started["initial_penalty"]))
-    children = rows["children"].sum()
+
+
+def _summary(rows: _Rows) -> Summary:
+    valid, counted = rows["status"] == "ok", not np.isnan(rows["generations"]).any()
+    costs, started = rows["cost"][valid], ~np.isnan(rows["initial_penalty"])
+    fewer, same = (test(rows["clashes"], rows["initial_clashes"]) for test in (np.less, np.equal))
+    improved = started & (fewer | (same & (rows["penalty"] < rows["initial_penalty"])))
+    children = np.nansum(rows["children"])
     return Summary(
-        runs=len(rows),
-        valid=len(valid),
-        mean=valid["cost"].mean() if len(valid) else None,
-        best=valid["cost"].min() if len(valid) else None,
-        deviation=valid["cost"].std() if len(valid) > 1 else None,
-        rpd=valid["rpd"].mean() if len(valid) else None,
-        cpu_seconds=rows["cpu_seconds"].mean(),
+        runs=len(valid),
+        valid=len(costs),
+        mean=costs.mean() if len(costs) else None,
+        best=costs.min() if len(costs) else None,
+        deviation=costs.std(ddof=1) if len(costs) > 1 else None,
+        rpd=rows["rpd"][valid].mean() if len(costs) else None,
+        cpu_seconds=float(np.nanmean(rows["cpu_seconds"])),
         least_generations=rows["generations"].min() if counted else None,
         clash_free_children=rows["clash_free_children"].mean() if counted else None,
-        clash_free_share=rows["clash_free_children"].sum() / children if children else None,
-        improved=improved.sum() if len(started) else None,
+        clash_free_share=np.nansum(rows["clash_free_children"]) / children if children else None,
+        improved=improved.sum() if started.any() else None,
     )
 
 
-def _duel(first: pd.DataFrame, second: pd.DataFrame, samplers: bool) -> Duel:
+def _duel(first: Outcomes, second: Outcomes, samplers: bool) -> Duel:
     sides = first, second
-    # A run without a valid cost ranks behind all that have one.
-    a, b = (rows["penalty"].where(rows["status"] == "ok", np.inf).to_numpy(float) for rows in sides)
-    finite = np.isfinite(np.concatenate([a, b])).all()
-    feasible = [-rows["clash_free_children"].to_numpy(float) for rows in sides]
+    a, b = (side.penalties for side in sides)
+    feasible = [-side.clash_free_children for side in sides]
+    samplers &= all((side.children > 0).all() for side in sides)
+    shares = [-100 * side.clash_free_children / side.children for side in sides if samplers]
+    costed = all(len(side.valid_rpds) for side in sides)
     return Duel(
+        tied=len({*a, *b}) == 1,
         cost=mann_whitney(a, b),
-        cost_anova=one_way([a, b]) if finite else FTest(note="clashing runs"),
+        cost_anova=one_way([a, b]) if first.whole and second.whole else FTest(note="clashing runs"),
+        lead=lead_in_blocks([(first.valid_rpds, second.valid_rpds)]) if costed else None,
         feasibility=mann_whitney(*feasible) if samplers else None,
         feasibility_anova=one_way(feasible) if samplers else None,
+        feasibility_lead=lead_in_blocks([(shares[0], shares[1])]) if samplers else None,
     )
 
 
-def _mirrored(duel: Duel) -> Duel:
-    def turned(test: RankTest | None) -> RankTest | None:
-        return test and test.model_copy(update={"a12": 1 - test.a12})
+def _mirrored(pairing: Pairing) -> Pairing:
+    """The second arm against the first."""
 
-    return duel.model_copy(
-        update={"cost": turned(duel.cost), "feasibility": turned(duel.feasibility)}
+    def turned(test: RankTest) -> RankTest:
+        return test.model_copy(update={"a12": 1 - test.a12})
+
+    def duel(seen: Duel) -> Duel:
+        changes = {
+            "cost": turned(seen.cost),
+            "lead": seen.lead and seen.lead.turned(),
+            "feasibility": seen.feasibility and turned(seen.feasibility),
+            "feasibility_lead": seen.feasibility_lead and seen.feasibility_lead.turned(),
+        }
+        return seen.model_copy(update=changes)
+
+    def overall(seen: Overall) -> Overall:
+        lead = seen.lead and seen.lead.turned()
+        return Overall(test=turned(seen.test), lead=lead, winner=-seen.winner, equal=seen.equal)
+
+    return Pairing(
+        first=pairing.second,
+        second=pairing.first,
+        duels={name: duel(each) for name, each in pairing.duels.items()},
+        whole=pairing.whole,
+        here=overall(pairing.here),
+        beyond=overall(pairing.beyond),
     )

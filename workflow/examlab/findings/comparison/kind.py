@@ -1,19 +1,27 @@
 """A comparison, as a kind of study."""
 
+import textwrap
 from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from examlab.findings.cautions import mishap_note
+from examlab.findings.comparison import arm_figures
+from examlab.findings.comparison.arm_advice import advise
 from examlab.findings.comparison.arm_tables import details_table, means_table, tests_table
 from examlab.findings.comparison.duels import Comparison
-from examlab.findings.drawing.page import Block, Folded
+from examlab.findings.comparison.overall_tables import pairs_table, ranks_table, ranks_text
+from examlab.findings.drawing.page import Block, Folded, Heading, Picture
 from examlab.findings.drawing.table import Table
 from examlab.findings.interface import Kind
 from examlab.findings.study import Study
+from examlab.stats.standings import MIN_RUNS
 from examlab.study_files.manifest import Manifest
 from examlab.words import counted
+
+_TERMINAL_WIDTH = 96  # characters, beside the indent
+_PAIRS_UNFOLDED = 6
 
 
 class ComparisonKind(Kind[Comparison]):
@@ -22,35 +30,78 @@ class ComparisonKind(Kind[Comparison]):
 
     def analyse(self, manifest: Manifest, runs: pd.DataFrame) -> tuple[Comparison, list[str]]:
         from examlab.findings.comparison.comparing import compare_arms  # slow to import
-        from examlab.stats.ranks import MIN_RUNS
 
         warnings = mishap_note(runs, "ranks last")
         if few := [arm.label for arm in manifest.arms if arm.replicates < MIN_RUNS]:
-            warnings.append(f"Too few runs to test {', '.join(few)}: that needs {MIN_RUNS} a side.")
+            warnings.append(
+                f"Too few runs to test {', '.join(few)} on each instance: that needs {MIN_RUNS} a "
+                "side."
+            )
+        if len({frozenset(arm.instances) for arm in manifest.arms}) > 1:
+            warnings.append(
+                "The arms ran on different instances. Each pair is compared on those that it "
+                "shares; sums and means over different instances do not compare."
+            )
         return compare_arms(manifest, runs), warnings
 
     def summary(self, study: Study[Comparison]) -> list[str]:
-        return _arm_lines(study.result)
+        advice = advise(study)
+        said = [advice.use, advice.sure, f"Next: {advice.next}"] * bool(study.result.pairings)
+        wrapped = [
+            line
+            for text in said
+            for line in textwrap.wrap(text, _TERMINAL_WIDTH, break_on_hyphens=False)
+        ]
+        return [*_arm_lines(study.result), *wrapped]
 
     def tables(self, study: Study[Comparison]) -> dict[str, Table]:
         arms = [arm.label for arm in study.manifest.arms]
         means = means_table(study, arms, marked=len(arms) == 2)
-        return {"means": means, "tests": tests_table(study), "details": details_table(study)}
+        return {
+            "means": means,
+            "pairs": pairs_table(study.result),
+            "ranks": ranks_table(study.result),
+            "tests": tests_table(study),
+            "details": details_table(study),
+        }
 
     def figures(self, study: Study[Comparison]) -> dict[str, Figure]:
-        return {}
+        if not study.result.pairings:
+            return {}
+        return {
+            "ranks": arm_figures.ranks_figure(study.result),
+            "leads": arm_figures.leads_figure(study.result),
+        }
 
     def effort(self, manifest: Manifest) -> str:
         return f"Per instance: {manifest.budgets()}"
 
     def answer(self, study: Study[Comparison]) -> list[Block]:
-        return []
+        advice = advise(study)
+        return [
+            Heading("What to use"),
+            advice.use,
+            Heading("How sure that is", 3),
+            advice.sure,
+            Heading("What to run next", 3),
+            advice.next,
+        ]
 
     def section(
         self, study: Study[Comparison], tables: dict[str, Table], output: Path
     ) -> list[Block]:
-        tests, details = Folded("Tests", [tables["tests"]]), Folded("Details", [tables["details"]])
-        return [tables["means"], tests, details]
+        comparison, details = study.result, Folded("Details", [tables["details"]])
+        if not comparison.pairings:
+            return [tables["means"], details]
+        pairs: Block = tables["pairs"]
+        if (count := len(comparison.pairings) // 2) > _PAIRS_UNFOLDED:
+            pairs = Folded(f"All {count:,} pairs of arms", [pairs])
+        blocks = [Picture(output / "leads.png", arm_figures.LEADS_CAPTION), pairs]
+        if len(comparison.ranking.instances) > 1:
+            ranks = Picture(output / "ranks.png", arm_figures.RANKS_CAPTION)
+            blocks += [ranks_text(comparison), ranks]
+        tests = Folded("Tests on each instance", [tables["tests"]])
+        return [*blocks, tables["means"], tests, details]
 
 
 def _arm_lines(comparison: Comparison) -> list[str]:

@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from examlab.findings.calibration.choice import Calibration
 from examlab.findings.calibration.factor_figures import importance_figure, means_figure
 from examlab.findings.drawing.figure_files import write_figure
-from examlab.findings.drawing.slot_loads import loads_figure
 from examlab.findings.drawing.style import notice
 from examlab.findings.drawing.table_files import write_table
 from examlab.findings.kinds import read_study
 from examlab.findings.paper.catalogue import ITEMS
+from examlab.findings.paper.figure2 import figure2
 from examlab.findings.paper.numbered_tables import TABLES
 from examlab.findings.paper.sources import calibration_of
 from examlab.findings.study import Study
@@ -36,17 +36,9 @@ def _of_calibration(draw: Callable[[Calibration], Figure]) -> Callable[[Study], 
     return figure
 
 
-def _slot_loads(study: Study) -> Figure:
-    name = study.manifest.instances[0].name
-    if not (loads := study.findings.loads.get(name)):
-        return notice("No run gave a timetable.")
-    titled = {f"{arm}, {name}": load for arm, load in loads.items()}
-    return loads_figure(titled, "Exams (mean over runs)", shared=True)
-
-
 _FIGURES: dict[str, Callable[[Study], Figure]] = {
     "figure1": _of_calibration(means_figure),
-    "figure2": _slot_loads,
+    "figure2": figure2,
     "figure3": _of_calibration(importance_figure),
     "figure4": _of_calibration(means_figure),
     "figure5": _of_calibration(importance_figure),

@@ -11,11 +11,9 @@ from examlab.findings.comparison.arm_tables import (
 from examlab.findings.comparison.duels import Duel
 from examlab.findings.drawing.evidence import p_cell
 from examlab.findings.drawing.table import Cell, Row, Table, best_in_bold
-from examlab.findings.paper.printed import LITERATURE, printed_table
+from examlab.findings.paper.printed import LITERATURE, PAPER_ARMS, printed_table
 from examlab.findings.paper.sources import as_comparison
 from examlab.findings.study import Study
-
-PAPER_ARMS = ("PARHGA", "PRIHGA", "MULTLS")
 
 
 def _sizes(study: Study) -> Table:

@@ -27,6 +27,19 @@ STEPS: dict[str, list[tuple[str, str, float | None]]] = {
     ],
 }
 
+# The levels that "50 or more" stands for.
+SPANS = {"50 or more": ("50", "75")}
+
+CALIBRATION_EFFORT = {
+    "calibrate_parhga": "Per cell and instance: 1 run of 2 h.",
+    "calibrate_prihga": "It gives neither the number of runs nor their length.",
+}
+
+GENERATIONS_RATIO = 30, 40
+"""How many times more generations PARHGA makes with VDLS alone than with HHLS too."""
+
+PAPER_ARMS = ("PARHGA", "PRIHGA", "MULTLS")
+
 LITERATURE = {
     5: "Pillay and Banzhaf (2010); Côté, Wong and Sabourin (2004)",
     6: "Carter, Laporte and Lee (1996); Caramia, Dell'Olmo and Italiano (2008); Burke and Bykov "

@@ -1,0 +1,89 @@
+"""The tests over several instances and their intervals, against enumeration and scipy."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
+
+from examlab.stats import rank_sums
+from examlab.stats.leads import lead_in_blocks, lead_over_blocks
+from examlab.stats.ranks import adjust_by_holm, blocked_mann_whitney, friedman, signed_ranks
+from examlab.stats.results import RankTest
+
+
+def two_sided(every, seen):
+    return min(1, 2 * np.mean(np.array(every) <= seen), 2 * np.mean(np.array(every) >= seen))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_blocked_test_is_the_permutation_test(seed):
+    rng = np.random.default_rng(seed)
+    values = [1.0, 1, 2, np.inf] if seed % 2 else np.arange(99.0)
+    samples = [tuple(rng.choice(values, rng.integers(1, 4)) for _ in "ab") for _ in range(3)]
+    blocks = [(stats.rankdata(np.concatenate(pair)), len(pair[0])) for pair in samples]
+    sums = [[sum(each) for each in itertools.combinations(ranks, size)] for ranks, size in blocks]
+    every, seen = list(map(sum, itertools.product(*sums))), sum(each[0] for each in sums)
+    test = blocked_mann_whitney(samples)
+    assert test.p == pytest.approx(two_sided(every, seen))
+    assert np.sign(round(test.a12 - 0.5, 9)) == np.sign(round(np.mean(every) - seen, 9))
+
+
+def test_the_approximation_for_large_studies_is_close(monkeypatch):
+    rng = np.random.default_rng(0)
+    samples = [(rng.integers(9, size=14) + 0.0, rng.integers(10, size=6) + 0.0) for _ in range(12)]
+    exact = blocked_mann_whitney(samples).p
+    monkeypatch.setattr(rank_sums, "_MOST_WORK", 0)
+    assert exact != blocked_mann_whitney(samples).p == pytest.approx(exact, rel=0.03)
+
+
+def test_thousands_of_nearly_tied_runs_get_an_exact_p():
+    few = np.repeat([0.0, 1], [4996, 4])
+    exact = 2 * stats.hypergeom.pmf(4, 10_000, 4, 5000)
+    assert blocked_mann_whitney([(np.zeros(5000), few)]).p == pytest.approx(exact)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_signed_ranks_with_ties_and_zeros(seed):
+    leads = np.random.default_rng(seed).integers(-2, 5, size=10).astype(float)
+    ranks = stats.rankdata(np.abs(kept := leads[leads != 0]))
+    every = [ranks @ signs for signs in itertools.product([0, 1], repeat=len(kept))]
+    assert signed_ranks(leads).p == pytest.approx(two_sided(every, ranks[kept > 0].sum()))
+
+
+def test_friedmans_p_is_the_permutation_p_in_small_tables_and_scipys_in_large_ones():
+    small = friedman(np.array([[1.0, 2, 3]] * 3))
+    assert small.p == pytest.approx(6 / 6**3, abs=0.005)  # chi-squared gives 0.0498
+    values = np.random.default_rng(0).integers(20, size=(60, 4))
+    large = friedman(stats.rankdata(values, axis=1))
+    assert (large.statistic, large.p) == pytest.approx(tuple(stats.friedmanchisquare(*values.T)))
+
+
+def test_holm():
+    given = [0.04, 0.001, 0.04, 0.6, 0.012, 0.9]
+    adjust_by_holm(tests := [RankTest(p=p, a12=0.5) for p in given])
+    assert [test.holm_p for test in tests] == pytest.approx(multipletests(given, method="holm")[1])
+
+
+def test_on_one_instance_the_interval_is_welchs():
+    a, b = np.array([1.0, 4, 2, 8]), np.array([5.0, 6, 5.5])
+    welch = stats.ttest_ind(b, a, equal_var=False).confidence_interval()
+    assert lead_in_blocks([(a, b)]).interval == pytest.approx(tuple(welch))
+
+
+def test_the_interval_covers_the_lead_when_the_noise_differs_by_instance():
+    rng, scales = np.random.default_rng(0), [0.1, 1, 5]
+    leads = [
+        lead_in_blocks([(rng.normal(0, s, 4), rng.normal(s, s, 7)) for s in scales])
+        for _ in range(600)
+    ]
+    covered = [lead.interval[0] < np.mean(scales) < lead.interval[1] for lead in leads]
+    assert np.mean(covered) == pytest.approx(0.95, abs=0.025)
+
+
+def test_runs_that_show_no_noise_give_no_certainty_unless_they_are_many():
+    for size, half_width in ((1, None), (2, None), (4, 0)):
+        samples = [(np.full(size, 0.1 + base), np.full(size, 0.4 + base)) for base in (0, 7)]
+        assert lead_in_blocks(samples).half_width == half_width
+        assert not lead_over_blocks(samples).within(1)

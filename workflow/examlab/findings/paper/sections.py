@@ -1,0 +1,97 @@
+"""The parts of the report that set this run against the paper."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from examlab.findings.calibration.factor_tables import chosen_table
+from examlab.findings.drawing.page import Beside, Block, Heading, Links, Picture, Verdicts
+from examlab.findings.drawing.table import Table
+from examlab.findings.paper.catalogue import ITEMS, items_of
+from examlab.findings.paper.claims import CLAIMS
+from examlab.findings.paper.figure2 import figure2_caption
+from examlab.findings.paper.numbered_tables import TABLES
+from examlab.findings.paper.printed import CALIBRATION_EFFORT, STEPS, printed_table
+from examlab.findings.paper.sources import calibration_of
+from examlab.findings.study import Study
+
+Studies = Mapping[str, Study[Any]]
+
+_TABLE_TITLES = (
+    "the instances",
+    "SAT-MIN against SAT-DIST",
+    "PARHGA against PRIHGA",
+    "both against MULTLS",
+    "against other genetic algorithms",
+    "against other methods",
+)
+_DEPARTURES = (
+    "The verdicts are on our implementation, which departs from the paper in three places. "
+    "SATHUCX orders a child's exams as they are transmitted, not by the values of their keys. The "
+    "Kempe move swaps the whole chain, not its first two levels. PRIHGA's migrants are built by "
+    "the saturation heuristic, not at random. examlab's docs/algorithms.md gives the reasons."
+)
+
+
+def tally(studies: Studies) -> str:
+    """A sentence with the number of claims that got each verdict."""
+    counts = Counter(claim.judged(studies)[0] for claim in CLAIMS)
+    parts = ", ".join(f"{verdict}: {count}" for verdict, count in counts.most_common())
+    return f"The paper's {len(CLAIMS)} claims in this run: {parts}."
+
+
+def claims_section(studies: Studies) -> list[Block]:
+    """Each claim with its verdict, evidence and rule."""
+    return [
+        Heading("The paper's claims", anchor="claims"),
+        "A verdict holds for the instances and budgets that were run; the evidence says where a "
+        "finding extends to instances like them. Undecided means that the runs show neither the "
+        "claim nor its opposite. An RPD point is 1% of an instance's best known penalty.",
+        _DEPARTURES,
+        Verdicts([(claim.text, *claim.judged(studies), claim.rule) for claim in CLAIMS]),
+    ]
+
+
+def tables_section(studies: Studies) -> list[Block]:
+    """Our tables and one-step calibrations, each beside the paper's."""
+    blocks: list[Block] = []
+    for number, (item, table) in enumerate(TABLES.items(), 1):
+        blocks.append(Heading(f"Table {number}: {_TABLE_TITLES[number - 1]}", 3, item))
+        if (source := ITEMS[item]) in studies:
+            blocks.append(Beside(table(studies[source]), printed_table(number)))
+        else:
+            blocks.append(f"{source} was not run.")
+    for name in STEPS:
+        if name in studies:
+            blocks += _steps(studies[name])
+    links = Links([(each.text, each.anchor) for each in blocks if isinstance(each, Heading)])
+    return [Heading("The paper's tables", anchor="tables"), links, *blocks]
+
+
+def _steps(study: Study[Any]) -> list[Block]:
+    if not (calibration := calibration_of(study)):
+        return []
+    name, ours = study.manifest.study, chosen_table(calibration)
+    caption = f"{ours.caption} Per cell and instance: {study.manifest.arms[0].effort}."
+    ours = dataclasses.replace(ours, caption=caption, synthetic=study.synthetic)
+    rows = [
+        [calibration.labels.get(factor, factor), level, f"F = {f:g}" if f else "not significant"]
+        for factor, level, f in STEPS[name]
+    ]
+    caption = f"As the paper reports them. {CALIBRATION_EFFORT[name]}"
+    return [
+        Heading(f"The steps of {name}", 3, f"steps-{name}"),
+        Beside(ours, Table(caption, ours.columns, rows, words=3)),
+    ]
+
+
+def figures_of(name: str, study: Study[Any], reports: Path) -> list[Block]:
+    """Which of the paper's figures a study gives; and Figure 2, which no kind of study draws."""
+    blocks: list[Block] = []
+    if drawn := [item[-1] for item in items_of(name) if item not in TABLES]:
+        blocks.append(f"This study gives our Figure {' and Figure '.join(drawn)}.")
+    if name == ITEMS["figure2"]:
+        blocks.append(Picture(reports / "figures/figure2.png", figure2_caption(study)))
+    return blocks
