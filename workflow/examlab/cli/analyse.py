@@ -26,11 +26,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Analyse, write the outputs, and print the steps."""
+    """Analyse, write the outputs, and print both choices."""
     from examlab.findings.calibration.factor_section import (
         CALIBRATION_TABLES,
+        CONFIRM_BY_HAND,
         render_table,
-        step_lines,
+        terminal_lines,
     )
     from examlab.findings.calibration.own_table import analyse
 
@@ -54,9 +55,11 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"Note: {warning}", file=sys.stderr)
     if arguments.json:
         keys = {"factor", "f", "p", "level", "n", "note"}
+        found = calibration.model_dump(include={"recommended", "effects", "certainty", "power"})
         steps = [step.model_dump(include=keys) for step in calibration.steps]
-        print(json.dumps({"steps": steps, "warnings": calibration.warnings}))
+        found |= {"chosen": calibration.chosen, "steps": steps, "warnings": calibration.warnings}
+        print(json.dumps(found))
     else:
-        print("Chosen levels:", *step_lines(calibration), sep="\n")
+        print(*terminal_lines(calibration, "levels", CONFIRM_BY_HAND), sep="\n")
         print(f"Report: {arguments.output / 'index.html'}")
     return 0

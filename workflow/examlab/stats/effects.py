@@ -49,17 +49,19 @@ def _effect(ranking: Ranking, place: int, ranks: Codes, comparisons: int) -> Eff
     terms = [term for product, term in model.terms.items() if place in product]
     p = min((term.p for term in terms if term.p is not None and not term.by_block), default=None)
     matters = p is not None and p < ALPHA
+    losses = ranking.differences(ranks, comparisons)
+    for loss in losses:
+        if loss and loss.low is not None and not matters:
+            loss.low = min(loss.low, 0)  # an interval claims no more than the test has shown
     levels = [
         LevelEffect(
             level=factor.levels[code],
             loss=loss,
-            worse=matters and loss is not None and (loss.low or 0) > 0,
+            worse=loss is not None and (loss.low or 0) > 0,
             returns=None if winners is None else (ranking.cells[winners, place] == code).mean(),
             by_block=by_block,
         )
-        for code, loss, by_block in zip(
-            codes, ranking.differences(ranks, comparisons), _by_block(ranking, ranks), strict=True
-        )
+        for code, loss, by_block in zip(codes, losses, _by_block(ranking, ranks), strict=True)
     ]
     compared = [level for level in levels[1:] if level.loss]
     partners = [name for t in terms if t.significant for name in t.factors if name != factor.name]

@@ -14,13 +14,14 @@ from scipy import stats
 
 from examlab.stats.anova import ROUNDING, Values
 from examlab.stats.design import Experiment
+from examlab.stats.family import adjusted
 from examlab.stats.linear import Coding, Fit, Product, beyond
 from examlab.stats.noise import KURTOSIS, Noise
 from examlab.stats.results import Term
 
 SHUFFLES = 999
 BATCH_VALUES = 2_000_000  # how many resampled values are held at a time
-_MAX_COLUMNS = 600  # of a model with interactions
+_MAX_COLUMNS, _MAX_ENTRIES = 600, 20_000_000  # of a model with interactions
 _LEAST_DF, _AMPLE_DF = 4, 30  # for the noise. Between the two, it must keep a share of the runs:
 _LEAST_DF_SHARE = 0.2
 
@@ -48,7 +49,8 @@ class BlockedModel:
         more = [product for product in more if self.coding.width(product)]
         if not more:
             return
-        if sum(map(self.coding.width, [*self.products, *more])) > _MAX_COLUMNS:
+        columns = sum(map(self.coding.width, [*self.products, *more]))
+        if columns > min(_MAX_COLUMNS, _MAX_ENTRIES / len(self.experiment.response)):
             self.notes.append(f"There are too many levels for {what}, so they count as noise.")
             return
         fit = self.fit([*self.products, *more])
@@ -90,8 +92,10 @@ class BlockedModel:
         f, p = (each[:, 0] for each in tests.of(self._fit.response[:, np.newaxis]))
         shuffled = np.hstack([tests.of(responses)[1] for responses in self._shuffles()])
         error = self.noise.pooled * self.noise.df
-        for term, own_f, own_p, adjusted in zip(terms, f, p, _adjusted(p, shuffled), strict=True):
-            term.p, term.unadjusted_p = float(adjusted), float(own_p)
+        for term, own_f, own_p, final in zip(
+            terms, f, p, adjusted(terms, p, shuffled), strict=True
+        ):
+            term.p, term.unadjusted_p = float(final), float(own_p)
             if error and np.isfinite(own_f):
                 term.f = float(own_f)
                 term.partial_eta_squared = term.sum_of_squares / (term.sum_of_squares + error)
@@ -143,15 +147,3 @@ def _box_df(basis: Values, variances: Values) -> float:
     square = (covariance**2).sum() - own * (1 - 1 / KURTOSIS)
     df = basis.shape[1]
     return float(np.clip(np.trace(covariance) ** 2 / square, 1, df)) if square > 0 else df
-
-
-def _adjusted(p: Values, shuffled: Values) -> Values:
-    """Step down from the least p. At each step, take the larger of Holm's value and the share of
-    the shuffles in which one of the remaining terms did as well."""
-    order = np.argsort(p, kind="stable")
-    least = np.minimum.accumulate(shuffled[order[::-1]])[::-1]
-    as_well = (least <= p[order, np.newaxis] * (1 + 1e-6)).mean(axis=1)  # rounding splits ties
-    holm = p[order] * np.arange(len(p), 0, -1)
-    adjusted = np.empty_like(p)
-    adjusted[order] = np.maximum.accumulate(np.maximum(holm, as_well))
-    return np.minimum(adjusted, 1)

@@ -102,7 +102,8 @@ class Fit:
         self.response = centred(response, blocks)
         self.coefficients = self.solve(self.response)
         self.residuals = self.response - self.basis @ (self.basis.T @ self.response)
-        self.leverages = (self.basis**2).sum(axis=1) + 1 / np.bincount(blocks)[blocks]
+        self.leverages = np.einsum("ij,ij->i", self.basis, self.basis)
+        self.leverages += 1 / np.bincount(blocks)[blocks]
         self.residual_df = len(response) - self.basis.shape[1] - len(np.unique(blocks))
 
     def solve(self, responses: Values) -> Values:

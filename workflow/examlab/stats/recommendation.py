@@ -1,7 +1,7 @@
 """The best settings by the blocked model, and how sure they are.
 
-Settings are ranked by the main effects and by the pairs that are shown to interact. Pairs that
-are not would only add their noise to the ranking.
+Settings are ranked by the main effects and by the pairs that seem to interact. The other pairs
+would only add their noise to the ranking.
 """
 
 import math
@@ -27,18 +27,20 @@ class Ranking:
 
     def __init__(self, model: BlockedModel) -> None:
         self.model, experiment = model, model.experiment
-        self.pairs = [
-            product
+        tested = {
+            product: term.unadjusted_p
             for product, term in model.terms.items()
-            if len(term.factors) == 2 and term.significant
-        ]
-        self._products = [*model.coding.main, *self.pairs]
-        self.fit = model.fit(self._products) if self.pairs else model.additive
+            if len(term.factors) == 2 and term.unadjusted_p is not None
+        }
+        # A milder test than that for a finding: to overlook an interaction is costly here.
+        self._pairs = [pair for pair, p in tested.items() if p * len(tested) < ALPHA]
+        self._products = [*model.coding.main, *self._pairs]
+        self.fit = model.fit(self._products) if self._pairs else model.additive
         self._spread = self.fit.response.std() or 1.0
         unseen = not experiment.only_cells_run and model.noise.df > 0
         cells, runs = eligible_cells(experiment, unseen)
-        losses = self._rounded(self.columns(cells) @ self.fit.coefficients)
-        order = np.argsort(losses, kind="stable")
+        losses = self.columns(cells) @ self.fit.coefficients
+        order = np.argsort(self._rounded(losses), kind="stable")
         self.cells, self._runs, self._losses = cells[order], runs[order], losses[order]
 
     def columns(self, cells: Codes) -> Values:
@@ -51,7 +53,7 @@ class Ranking:
         levels = {f.name: f.levels[code] for f, code in zip(factors, codes, strict=True)}
         return Setting(
             levels={name: level for name, level in levels.items() if level != INACTIVE},
-            loss=self._losses[rank] - self._losses[0],
+            loss=self._loss(rank, 0),
             runs=self._runs[rank],
         )
 
@@ -72,7 +74,7 @@ class Ranking:
         margins = stats.t.isf(ALPHA / 2 / max(comparisons, 1), df) * np.sqrt(variances)
         found: list[Difference | None] = []
         for rank, margin, known in zip(ranks, margins, self.fit.estimable(contrasts), strict=True):
-            loss = self._losses[rank] - self._losses[ranks[0]]
+            loss = self._loss(rank, ranks[0])
             interval = {"low": loss - margin, "high": loss + margin} if noise.df else {}
             found.append(Difference(estimate=loss, **interval) if known else None)
         return found
@@ -80,7 +82,7 @@ class Ranking:
     def worse_pairs(self) -> NDArray[np.bool_]:
         """For each cell, whether two of its levels are shown to be a worse pair than the best."""
         worse = np.zeros(len(self.cells), np.bool_)
-        for pair in self.pairs:
+        for pair in (pair for pair in self._pairs if self.model.terms[pair].significant):
             ranks = self.leaders(pair)
             losses = self.differences(ranks, math.comb(len(ranks), 2))
             for rank, loss in zip(ranks, losses, strict=True):
@@ -99,6 +101,7 @@ class Ranking:
         found = []
         for count in batches(RESAMPLES, max(len(sizes), len(columns))):
             errors = rng.choice([-1.0, 1.0], (count, len(sizes))) * sizes
+            errors *= np.sqrt(noise.df / rng.chisquare(noise.df, (count, 1)))  # as in Student's t
             coefficients = self.fit.coefficients[:, np.newaxis] + self.fit.solve(errors.T)
             found.append(self._rounded(columns @ coefficients).argmin(axis=0))
         return np.concatenate(found)
@@ -116,5 +119,9 @@ class Ranking:
             if (rows := experiment.blocks == code).any()
         }
 
+    def _loss(self, rank: int, against: int) -> float:
+        loss = self._losses[rank] - self._losses[against]
+        return float(loss) if self._rounded(loss) > 0 else 0.0
+
     def _rounded(self, losses: Values) -> Values:
-        return np.round(losses / self._spread, _DIGITS) * self._spread
+        return np.round(losses / self._spread, _DIGITS)

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special, stats
 
 from examlab.stats.factorial import BlockedModel
-from examlab.stats.results import ALPHA, INACTIVE, Power
+from examlab.stats.family import strictest_level
+from examlab.stats.results import INACTIVE, Power
 
 POWER = 0.8
 _MOST_REPLICATES = 10**9  # where the search for the number ends
@@ -46,7 +47,7 @@ def power_of(model: BlockedModel, wanted: float | None) -> Power | None:
 
 def _standard_error(model: BlockedModel, place: int) -> float | None:
     """Of the difference of two of a factor's levels: the root mean square over all pairs."""
-    if model.terms[place,].p is None or not model.noise.pooled:
+    if model.terms[place,].p is None or not model.noise.pooled or _too_few(model, place):
         return None
     factor = model.experiment.factors[place]
     codes = [
@@ -61,10 +62,23 @@ def _standard_error(model: BlockedModel, place: int) -> float | None:
     return math.sqrt(2 * model.noise.variance(weights**2)[0].sum() / (len(codes) - 1)) or None
 
 
+def _strictest(model: BlockedModel) -> float:
+    return strictest_level(list(model.terms.values()))
+
+
+def _too_few(model: BlockedModel, place: int) -> bool:
+    """Whether shuffling alone puts the runs in order of level, one way or the other, too often
+    for any difference to be significant."""
+    experiment = model.experiment
+    counts = np.zeros((experiment.blocks.max() + 1, len(experiment.factors[place].levels)))
+    np.add.at(counts, (experiment.blocks, experiment.factors[place].codes), 1)
+    orders = special.gammaln(counts.sum(axis=1) + 1).sum() - special.gammaln(counts + 1).sum()
+    return bool(orders < math.log(2 / _strictest(model)))
+
+
 def _errors_needed(model: BlockedModel, place: int, times: float) -> float:
     """The difference that is seen, in standard errors, with so many times the runs."""
-    tests = sum(term.p is not None for term in model.terms.values())
     df = model.terms[place,].df, model.noise.df + (times - 1) * len(model.experiment.response)
-    critical = stats.f.isf(ALPHA / tests, *df)
+    critical = stats.f.isf(_strictest(model), *df)
     noncentrality = special.ncfdtrinc(*df, 1 - POWER, critical)
     return math.sqrt(noncentrality)

@@ -1,9 +1,10 @@
-"""The figures of a calibration."""
+"""The paper's figures of a calibration, and the interactions."""
 
 from matplotlib.figure import Figure
 
+from examlab.findings.calibration.advice import level_text
 from examlab.findings.calibration.choice import Calibration
-from examlab.findings.drawing.evidence import f_text
+from examlab.findings.drawing.evidence import f_text, p_phrase
 from examlab.findings.drawing.style import (
     COLOURS,
     WIDTH,
@@ -16,13 +17,16 @@ from examlab.findings.drawing.style import (
 )
 
 MEANS_CAPTION = (
-    "Means with 95% intervals at each step, over the runs that the earlier steps kept. The chosen "
-    "level is the filled diamond."
+    "The paper's one-step method: means over the runs that the earlier steps kept, with its choice "
+    "as the filled diamond. F and p pool the instances, as in the paper. The means and their 95% "
+    "intervals leave out the differences between instances; they do not allow for the choosing."
 )
 IMPORTANCE_CAPTION = "Perceptron importance: the mean over refits, with a dot for each refit."
 INTERACTIONS_CAPTION = (
-    "The strongest two-way interactions, over all runs. Parallel lines mean that there is none."
+    "The strongest two-way interactions: means with 95% intervals, without the differences between "
+    "instances. Lines that are not parallel may be noise, unless the adjusted p is under 0.05."
 )
+_DODGE = 0.06  # between the lines of a panel, so that their intervals do not hide each other
 
 
 @styled
@@ -30,7 +34,8 @@ def means_figure(calibration: Calibration) -> Figure:
     """A panel for each step of the calibration."""
     figure, axes = panels(len(calibration.steps))
     for number, (step, panel) in enumerate(zip(calibration.steps, axes, strict=True), 1):
-        for place, level in enumerate(step.means):
+        means = calibration.step_means[number - 1]
+        for place, level in enumerate(means):
             chosen = level.level == step.level
             colour = COLOURS[5] if chosen else COLOURS[0]
             face = colour if chosen else "white"
@@ -43,7 +48,7 @@ def means_figure(calibration: Calibration) -> Figure:
                 mfc=face,
                 capsize=4,
             )
-        label_levels(panel, [level.level for level in step.means])
+        label_levels(panel, [level_text(level.level) for level in means])
         panel.set_title(f"Step {number}, n = {step.n}\n{f_text(step)}")
         panel.set_xlabel(wrapped(calibration.labels[step.factor]))
         panel.set_ylabel(wrapped(f"Mean {calibration.response}"))
@@ -85,19 +90,25 @@ def interactions_figure(calibration: Calibration) -> Figure:
     """A panel for each pair of factors, with a line for each level of the first."""
     if not calibration.interactions:
         return notice("An interaction needs two factors that vary.")
-    figure, axes = panels(len(calibration.interactions), height=2.6)
+    figure, axes = panels(len(calibration.interactions), height=2.8)
     for interaction, panel in zip(calibration.interactions, axes, strict=True):
         lines, across = interaction.factors
         levels = calibration.levels[across]
         shown = list(interaction.means.items())[: len(COLOURS)]
         handles = [
-            panel.plot(
-                [levels.index(m.level) for m in means], [m.mean for m in means], **series(i)
+            panel.errorbar(
+                [levels.index(each.level) + _DODGE * (i - (len(shown) - 1) / 2) for each in means],
+                [each.mean for each in means],
+                [each.margin or 0 for each in means],
+                markersize=4,
+                elinewidth=0.8,
+                **series(i),
             )[0]
             for i, (_, means) in enumerate(shown)
         ]
         label_levels(panel, levels)
-        panel.set_xlabel(wrapped(calibration.labels[across]))
+        test = "not tested" if interaction.p is None else p_phrase(interaction.p)
+        panel.set_xlabel(f"{wrapped(calibration.labels[across])}\n({test})")
         panel.set_ylabel(wrapped(f"Mean {calibration.response}"))
         panel.legend(
             handles,

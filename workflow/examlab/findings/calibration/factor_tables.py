@@ -1,9 +1,10 @@
-"""The tables of a calibration."""
+"""The tables of a calibration's tests, and of the paper's methods."""
 
+from examlab.findings.calibration.advice import level_text
 from examlab.findings.calibration.choice import Calibration
 from examlab.findings.drawing.evidence import f_text, p_cell, p_text
 from examlab.findings.drawing.table import Cell, Row, Table
-from examlab.stats.results import FTest
+from examlab.stats.results import FTest, Term
 
 
 def _test_cells(test: FTest) -> list[Cell]:
@@ -11,12 +12,15 @@ def _test_cells(test: FTest) -> list[Cell]:
 
 
 def chosen_table(calibration: Calibration) -> Table:
-    """The answer of a calibration."""
+    """The one-step choice."""
     rows = [
-        [calibration.labels[step.factor], step.level, f_text(step)] for step in calibration.steps
+        [calibration.labels[step.factor], level_text(step.level), f_text(step)]
+        for step in calibration.steps
     ]
     aim = "highest" if calibration.maximise else "lowest"
-    caption = f"The levels of {aim} mean {calibration.response}, in the order of the steps."
+    caption = (
+        f"The paper's one-step method: the levels of {aim} mean {calibration.response}, by step."
+    )
     return Table(caption, ["Factor", "Level", "Evidence"], rows, words=3)
 
 
@@ -28,13 +32,15 @@ def steps_table(calibration: Calibration) -> Table:
             fixed = each.factor == step.factor
             mean = next(level.mean for level in each.means if level.level == each.level)
             words = [
-                Cell(text, bold=fixed) for text in (calibration.labels[each.factor], each.level)
+                Cell(text, bold=fixed)
+                for text in (calibration.labels[each.factor], level_text(each.level))
             ]
             numbers: Row = [str(each.n), *_test_cells(each), Cell.number(mean, 3)]
             rows.append([str(number), *words, "yes" if fixed else "", *numbers])
     return Table(
-        "One-step F-value calibration. Each step fixes the factor with the highest F at its best "
-        "level, and keeps only those runs.",
+        "The paper's one-step F-value calibration. Each step fixes the factor with the highest F "
+        "at its best level, and keeps only those runs. It pools all instances, and its p-values "
+        "do not allow for picking the highest F, so they are no findings.",
         ["Step", "Factor", "Best level", "Fixed", "n", "F", "p", f"Mean {calibration.response}"],
         rows,
         words=4,
@@ -42,41 +48,41 @@ def steps_table(calibration: Calibration) -> Table:
 
 
 def anova_table(calibration: Calibration) -> Table:
-    """The multi-factor model."""
+    """Every test of the blocked model."""
     model = calibration.factorial
     rows: list[Row] = [
         [
-            Cell(
-                " × ".join(
-                    [
-                        *(calibration.labels[name] for name in term.factors),
-                        *[calibration.block or ""] * term.by_block,
-                    ]
-                ),
-                bold=term.significant,
-            ),
+            Cell(_term_name(calibration, term), bold=term.significant),
             str(term.df),
             Cell(f"{term.sum_of_squares:.4g}", term.sum_of_squares),
-            *_test_cells(term),
+            Cell.number(term.f),
+            p_cell(term.unadjusted_p),
+            p_cell(term.p, term.note),
             Cell.number(term.partial_eta_squared, 3),
         ]
         for term in model.terms
     ]
     caption = (
-        f"Multi-factor ANOVA on all runs, with type II sums of squares and {model.residual_df} "
-        f"residual degrees of freedom. Terms with p < 0.05 are in bold. {model.note}"
+        f"The blocked model on all runs, with type II sums of squares and {model.residual_df} "
+        f"residual degrees of freedom. Terms with an adjusted p < 0.05 are in bold. {model.note}"
     )
-    return Table(caption.strip(), ["Term", "df", "Sum of squares", "F", "p", "Partial η²"], rows)
+    columns = ["Term", "df", "Sum of squares", "F", "p", "Adjusted p", "Partial η²"]
+    return Table(caption.strip(), columns, rows)
+
+
+def _term_name(calibration: Calibration, term: Term) -> str:
+    names = [calibration.labels[name] for name in term.factors]
+    return " × ".join([*names, calibration.block or ""] if term.by_block else names)
 
 
 def checks_table(calibration: Calibration) -> Table:
-    """The checks of ANOVA's assumptions."""
+    """The checks of what the classical ANOVA assumes."""
     model = calibration.factorial
     return Table(
-        f"Assumption checks. Normality of the residuals (Shapiro-Wilk), p: "
-        f"{p_text(model.normality_p)}. A small p under equal variance (Brown-Forsythe) speaks "
-        "against that assumption. Kruskal-Wallis tests each factor on ranks alone. n/a means too "
-        "few runs or no variation.",
+        "What the paper's ANOVA assumes. These p-values are not adjusted, and are no findings. "
+        f"Normality of the residuals (Shapiro-Wilk), p: {p_text(model.normality_p)}. A small p "
+        "under equal variance (Brown-Forsythe) speaks against that assumption. Kruskal-Wallis "
+        "tests each factor on ranks alone. n/a means too few runs or no variation.",
         ["Factor", "Equal variance p", "Kruskal-Wallis p"],
         [
             [

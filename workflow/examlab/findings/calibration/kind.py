@@ -7,13 +7,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from examlab.findings.calibration.choice import Calibration
+from examlab.findings.calibration.effect_tables import recommended_table
 from examlab.findings.calibration.factor_section import (
+    advice_points,
     calibration_blocks,
     calibration_figures,
     calibration_tables,
-    step_lines,
+    terminal_lines,
 )
-from examlab.findings.calibration.factor_tables import chosen_table
 from examlab.findings.calibration.gaps import listed
 from examlab.findings.calibration.stand_ins import with_stand_ins
 from examlab.findings.cautions import FEW_GENERATIONS, mishap_note
@@ -53,10 +54,13 @@ class CalibrationKind(Kind[Calibration]):
         return result, [*warnings, *_short_runs(manifest, runs), *result.warnings]
 
     def curves_by(self, result: Calibration) -> str:
-        return result.steps[0].factor
+        return result.steps[0].factor if result.steps else "arm"
 
     def summary(self, study: Study[Calibration]) -> list[str]:
-        return ["Chosen settings:", *step_lines(study.result)]
+        return [
+            *terminal_lines(study.result, "settings", _confirmation(study.manifest)),
+            _saved(study.manifest),
+        ]
 
     def files(self, study: Study[Calibration]) -> dict[str, str]:
         manifest, result = study.manifest, study.result
@@ -74,8 +78,9 @@ class CalibrationKind(Kind[Calibration]):
         return f"Per instance in each cell: {manifest.budgets()}"
 
     def answer(self, study: Study[Calibration]) -> list[Block]:
-        chosen = dataclasses.replace(chosen_table(study.result), synthetic=study.synthetic)
-        return [Heading("Chosen settings"), chosen]
+        table = dataclasses.replace(recommended_table(study.result), synthetic=study.synthetic)
+        points = advice_points(study.result, _confirmation(study.manifest), _saved(study.manifest))
+        return [Heading("Recommended settings"), table, points]
 
     def section(
         self, study: Study[Calibration], tables: dict[str, Table], output: Path
@@ -86,6 +91,23 @@ class CalibrationKind(Kind[Calibration]):
 def _recommends(manifest: Manifest) -> bool:
     """Whether settings.yaml holds the recommended settings, and not the one-step choice."""
     return bool(manifest.design.get("choice", "one-step") == "recommended")
+
+
+def _confirmation(manifest: Manifest) -> str:
+    if manifest.config.get("holdout"):
+        return (
+            f"{manifest.study}_holdout tests settings.yaml on instances that had no part in this."
+        )
+    return 'Confirm the settings on other instances: give the study a "holdout".'
+
+
+def _saved(manifest: Manifest) -> str:
+    if _recommends(manifest):
+        return "settings.yaml holds the recommended settings."
+    return (
+        "settings.yaml holds the one-step choice, and recommended.yaml the recommended settings. "
+        'To use those, give the study "choice: recommended".'
+    )
 
 
 def _settings(manifest: Manifest, choice: dict[str, str], verb: str = "Chosen") -> str:

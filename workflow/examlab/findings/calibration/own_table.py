@@ -1,23 +1,24 @@
 """The calibration statistics on any table of results."""
 
-import itertools
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from examlab.findings.calibration.calibrating import analyse_experiment
 from examlab.findings.calibration.choice import Calibration
-from examlab.stats.design import Experiment, Factor
+from examlab.findings.calibration.exports import EXTRA_COLUMNS, direction_warnings, tidied
+from examlab.findings.calibration.gaps import listed
+from examlab.findings.calibration.levels import read_factor
+from examlab.findings.calibration.stand_ins import with_stand_ins
+from examlab.stats.design import Experiment
+from examlab.words import counted
 from examtt import limits
 from examtt.errors import InputError
 from examtt.formats.numbers import parse_numbers
-from examtt.formats.tables import Reading, read_columns, readings
+from examtt.formats.tables import Reading, has_columns, read_columns, readings
 
 MAX_FACTORS = 30
-MAX_LEVELS = 200
 
 
 def analyse(
@@ -31,58 +32,103 @@ def analyse(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Calibration:
-    """Analyse a CSV, TSV or xlsx file, or a data frame. The result has ``steps`` and ``chosen``.
+    """Analyse a CSV, TSV or xlsx file, or a data frame.
 
-    ``decimal`` is "." or ",", for a file in which a number such as 1,234 could be read both ways.
+    The result has ``recommended`` and ``effects`` from the blocked model, and ``chosen`` and
+    ``steps`` from the one-step method. ``decimal`` is "." or ",", for a file in which a number
+    such as 1,234 could be read both ways.
     """
-    names = [response, *factors, *([block] if block else [])]
+    blocks = [block] if block else []
+    names = [response, *factors, *blocks]
     if not factors or not all(names) or len(set(names)) < len(names):
         raise InputError("The response, the factors (at least one) and any block must all differ.")
     limits.require("analyse", "factors", len(factors), MAX_FACTORS)
     if isinstance(table, pd.DataFrame):
-        text = table.astype(object).where(table.notna(), "").map(str).to_numpy().tolist()
-        path, candidates = Path("the data frame"), [Reading("", cells=[[*map(str, table)], *text])]
+        path, candidates = Path("the data frame"), [_reading_of(table)]
     else:
         path, candidates = Path(table), readings(Path(table), encoding, sheet)
-    rows = list(read_columns(path, candidates, {name: [name] for name in names}))
-    if not rows:
-        raise InputError(f"{path}: there are no rows below the header.")
-    for line, cells in rows:
-        if not all(cells):
-            raise InputError(
-                f"{path}, line {line}: {names[cells.index('')]!r} is empty. Remove the row, or "
-                "give a failed run a value that counts against it."
-            )
-    if candidates[0].cells is not None:
-        decimal = decimal or _stored_decimal(rows)
-    values = parse_numbers([(f"{path}, line {n}: {response}", row[0]) for n, row in rows], decimal)
-    columns = [
-        _factor(path, name, [row[i] for _, row in rows]) for i, name in enumerate(names) if i
+    rows, warnings = tidied(*_read(path, candidates, names), response, factors)
+    _refuse_empty(path, rows, response, factors, blocks)
+    if candidates[0].cells is not None and not any("," in text for text in rows[response].dropna()):
+        decimal = decimal or "."  # numbers that were stored as numbers reach us with a point
+    values, notes = _responses(path, rows, response, block, maximise, decimal)
+    warnings += notes
+    columns = []
+    for name in names[1:]:
+        column, notes = read_factor(
+            path, name, rows.loc[values.index, name].tolist(), name == block
+        )
+        columns.append(column)
+        warnings += notes
+    blocked = columns[-1] if block and len(columns[-1].levels) > 1 else None
+    experiment = Experiment(values.to_numpy(), columns[: len(factors)], blocked, maximise)
+    result = analyse_experiment(experiment, response, {name: name for name in names[1:]})
+    result.warnings[:0] = [*direction_warnings(response, maximise), *warnings]
+    return result
+
+
+def _reading_of(frame: pd.DataFrame) -> Reading:
+    """A missing value is an empty cell, but None is a level of scikit-learn's parameters."""
+    cells, present = frame.astype(object).to_numpy(), frame.notna().to_numpy(copy=True)
+    for place, name in enumerate(frame):
+        if str(name).startswith("param_"):
+            present[:, place] |= [cell is None for cell in cells[:, place]]
+    rows = [
+        [str(cell) if filled else "" for cell, filled in zip(*row, strict=True)]
+        for row in zip(cells, present, strict=True)
     ]
-    experiment = Experiment(
-        np.array(values), columns[: len(factors)], columns[-1] if block else None, maximise
-    )
-    return analyse_experiment(experiment, response, {name: name for name in names[1:]})
+    return Reading("", cells=[[*map(str, frame)], *rows])
 
 
-def _stored_decimal(rows: list[tuple[int, list[str]]]) -> str | None:
-    """Numbers that were stored as numbers reach us with a decimal point."""
-    return None if any("," in cells[0] for _, cells in rows) else "."
+def _read(
+    path: Path, candidates: list[Reading], names: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The named columns, and any that an export has besides, as text by line number."""
+    wanted, taken = {name: [name] for name in names}, {name.casefold() for name in names}
+    for name in EXTRA_COLUMNS:
+        if name not in taken and has_columns(path, candidates, wanted | {name: [name]}):
+            wanted[name] = [name]
+    lines = dict(read_columns(path, candidates, wanted))
+    if not lines:
+        raise InputError(f"{path}: there are no rows below the header.")
+    rows = pd.DataFrame(list(lines.values()), list(lines), list(wanted), dtype=object)
+    return rows[names], rows.drop(columns=names)
 
 
-def _factor(path: Path, name: str, column: list[str]) -> Factor:
-    """Levels are text, in order of appearance. Numbers get a decimal point, and rising order."""
-    levels = list(dict.fromkeys(column))
-    if all(re.fullmatch(r"-?[0-9]+([.,][0-9]+)?", level) for level in levels):
-        if not any(re.fullmatch(r"-?[1-9][0-9]{0,2},[0-9]{3}", level) for level in levels):
-            column = [level.replace(",", ".") for level in column]
-        values = sorted((float(level.replace(",", "")), level) for level in set(column))
-        for (value, level), (next_value, next_level) in itertools.pairwise(values):
-            if value == next_value:
-                raise InputError(
-                    f"{path}: {name!r} has the levels {level} and {next_level}. Spell them alike "
-                    "if they are one, or add a letter if they are two."
-                )
-        levels = [level for _, level in values]
-    limits.require(path, f"levels of {name!r}", len(levels), MAX_LEVELS)
-    return Factor.of(name, column, levels)
+def _refuse_empty(
+    path: Path, rows: pd.DataFrame, response: str, factors: Sequence[str], blocks: list[str]
+) -> None:
+    if rows[response].isna().all():
+        raise InputError(f"{path}: no trial has finished with a value for {response!r}.")
+    if unused := [name for name in factors if (rows[name] == "").all()]:
+        raise InputError(f"{path}: {unused[0]!r} is empty in every row that has a result.")
+    advice = dict.fromkeys(blocks, "Every run needs its block.")
+    advice[response] = "Remove the row, or give a failed run a value that counts against it."
+    for name, text in advice.items():
+        if (empty := rows[name] == "").any():
+            raise InputError(f"{path}, line {empty.idxmax()}: {name!r} is empty. {text}")
+
+
+def _responses(
+    path: Path,
+    rows: pd.DataFrame,
+    response: str,
+    block: str | None,
+    maximise: bool,
+    decimal: str | None,
+) -> tuple[pd.Series, list[str]]:
+    """The response of each line that can be used, and warnings of those that failed."""
+    texts = rows[response].dropna()
+    cells = [(f"{path}, line {line}: {response}", text) for line, text in texts.items()]
+    values = pd.Series(parse_numbers(cells, decimal), texts.index).reindex(rows.index)
+    sign, blocks = -1 if maximise else 1, rows[block] if block else pd.Series("", rows.index)
+    filled, warnings = sign * with_stand_ins(sign * values, blocks), []
+    if failed := int((values.isna() & filled.notna()).sum()):
+        warnings.append(
+            f"{counted(failed, 'trial')} failed. Each counts as a little worse than the worst "
+            f"{response}{f' of its {block}' * bool(block)}. If the settings were not the cause, "
+            "remove those rows."
+        )
+    if lost := list(blocks[filled.isna()].unique()):
+        warnings.append(f"No trial succeeded on {listed(lost)}, which is left out.")
+    return filled.dropna(), warnings

@@ -11,10 +11,15 @@ def p_text(p: float | None) -> str:
     return "<0.001" if p < 0.001 else f"{min(p, 0.049) if p < 0.05 else p:.3f}"
 
 
+def p_phrase(p: float | None) -> str:
+    """Such as "p = 0.012" and "p < 0.001"."""
+    text = p_text(p)
+    return f"p < {text[1:]}" if text[0] == "<" else f"p = {text}"
+
+
 def f_text(test: FTest) -> str:
     """An F test to print, or why there is none."""
-    p = p_text(test.p)
-    return test.note or f"F = {test.f:.2f}, p {'< ' + p[1:] if p[0] == '<' else '= ' + p}"
+    return test.note or f"F = {test.f:.2f}, {p_phrase(test.p)}"
 
 
 def p_cell(p: float | None, note: str = "") -> Cell:

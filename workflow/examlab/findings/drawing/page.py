@@ -39,6 +39,13 @@ class Notes:
 
 
 @dataclass(frozen=True)
+class Points:
+    """Paragraphs, each a few words in bold and then its text."""
+
+    items: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
 class Picture:
     """A PNG file to embed."""
 
@@ -76,7 +83,7 @@ class Folded:
     blocks: Sequence["Block"]
 
 
-Block = str | Heading | Links | Notes | Table | Picture | Beside | Verdicts | Code | Folded
+Block = str | Heading | Links | Notes | Points | Table | Picture | Beside | Verdicts | Code | Folded
 
 
 def write_page(path: Path, title: str, blocks: Sequence[Block]) -> None:

@@ -65,6 +65,12 @@ def wrapped(text: str, width: int = 32) -> str:
     return "\n".join(textwrap.wrap(text, width, max_lines=3, placeholder="…"))
 
 
+def shortened(text: str, width: int) -> str:
+    """A label on one line."""
+    text = " ".join(text.split())
+    return text if len(text) <= width else f"{text[: width - 1]}…"
+
+
 def label_levels(axes: Axes, levels: list[str]) -> None:
     """Put levels along the x axis, slanted if they would touch."""
     crowded = len(levels) * max(map(len, levels)) > 24

@@ -1,0 +1,117 @@
+"""A calibration's folder of results."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+
+from examlab.findings.analysing import analyse_study
+from examlab.findings.kinds import read_study
+from examlab.findings.pages.redrawing import redraw
+
+FIRST_RELEASE = Path(__file__).parent / "format-1"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """2 instances × local_search × population × sat_percent, as the first release wrote it."""
+    return Path(shutil.copytree(FIRST_RELEASE, tmp_path / "results/old/tune"))
+
+
+def edit_runs(folder, change):
+    runs = pd.read_csv(folder / "runs.csv", dtype=str, keep_default_na=False)
+    change(runs).to_csv(folder / "runs.csv", index=False)
+
+
+def edit_manifest(folder, **changes):
+    content = json.loads((folder / "study.json").read_text())
+    content |= {"format": 2, "kind": "calibration", "planned": 1} | changes
+    (folder / "study.json").write_text(json.dumps(content))
+
+
+def parameters(folder, name):
+    return yaml.safe_load((folder / name).read_text())["parameters"]
+
+
+def test_a_folder_of_the_first_release_redraws_with_the_same_steps(folder, tmp_path):
+    stored = json.loads((folder / "analysis.json").read_text())["calibration"]["steps"]
+    settings = (folder / "settings.yaml").read_text()
+    redraw(folder.parent, tmp_path / "reports", analyse=False)
+    steps = read_study(folder).result.steps
+    assert [(s.factor, s.level, s.n, s.f) for s in steps] == [
+        (s["factor"], s["level"], s["n"], pytest.approx(s["f"])) for s in stored
+    ]
+    assert (folder / "settings.yaml").read_text() == settings
+    first_screen = (tmp_path / "reports/studies/tune/index.html").read_text().split("Results</h2>")
+    for words in ("Recommended settings", "How sure", "What to run next", "choice: recommended"):
+        assert words in first_screen[0]
+
+
+def test_one_key_puts_the_recommended_settings_into_settings_yaml(folder):
+    analyse_study(folder)
+    recommended = parameters(folder, "recommended.yaml")
+    assert parameters(folder, "settings.yaml") != recommended
+    edit_manifest(folder, design={"choice": "recommended"})
+    analyse_study(folder)
+    assert parameters(folder, "settings.yaml") == recommended
+
+
+def test_a_cell_that_was_left_out_is_never_chosen_and_is_not_missing(folder):
+    analyse_study(folder)
+    best = read_study(folder).result.recommended
+    edit_runs(folder, lambda runs: runs[(runs[list(best)] != pd.Series(best)).any(axis=1)])
+    edit_manifest(folder, design={"cells": 11})
+    analyse_study(folder)
+    study = read_study(folder)
+    assert best not in (study.result.recommended, study.result.chosen)
+    assert not any("missing" in each for each in study.findings.warnings)
+
+
+@pytest.mark.parametrize("choice", ["one-step", "recommended"])
+def test_settings_name_no_inactive_factor_and_a_level_called_none_is_text(folder, choice):
+    def change(runs):
+        runs.loc[runs.local_search == "vdls+hhls", ["local_search", "population"]] = "None", ""
+        return runs
+
+    edit_runs(folder, change)
+    factors = {
+        "population": [20, 50, 100],
+        "local_search": ["vdls", "None"],
+        "sat_percent": [0, 75],
+    }
+    design = {"choice": choice, "conditional": ["population"], "cells": 8}
+    edit_manifest(folder, factors=factors, design=design)
+    analyse_study(folder)
+    settings = parameters(folder, "settings.yaml")
+    assert settings["local_search"] == "None"
+    assert "population" not in settings
+
+
+def test_a_failed_run_stands_in_by_its_own_instance_alone(folder):
+    def sizes(shift):
+        def change(runs):
+            runs.loc[0, ["status", "rpd", "failure"]] = "failed", "", "It crashed."
+            other = runs.instance != runs.instance[0]
+            runs.loc[other, "rpd"] = (runs.rpd[other].astype(float) + shift).astype(str)
+            return runs
+
+        edit_runs(folder, change)
+        analyse_study(folder)
+        return [effect.size.estimate for effect in read_study(folder).result.effects]
+
+    assert sizes(0) == pytest.approx(sizes(1000))
+
+
+def test_an_instance_without_a_valid_run_is_left_out(folder):
+    def change(runs):
+        runs.loc[runs.instance == "yor-f-83", ["status", "rpd", "failure"]] = "failed", "", "No."
+        return runs
+
+    edit_runs(folder, change)
+    analyse_study(folder)
+    study = read_study(folder)
+    assert study.result.steps[0].n == 12
+    assert "No run succeeded on yor-f-83, which is left out." in study.findings.warnings
