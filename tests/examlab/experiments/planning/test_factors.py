@@ -1,0 +1,97 @@
+"""Conditions, ranges and revisions, as the planner meets them."""
+
+import dataclasses
+
+import pytest
+from project import calibration
+
+from examlab.cli.main import main
+from examlab.experiments.jobs.deciding import decide
+from examtt import InputError
+from examtt.algorithms.registry import ALGORITHMS, Change
+
+CONDITIONAL = {
+    "local_search": ["none", "vdls", "vdls+hhls"],
+    "hhls_stall": {"levels": [10, 20], "when": {"local_search": ["vdls+hhls"]}},
+    "population": [3, 6],
+}
+
+
+def test_a_grid_runs_each_allowed_cell_once_and_chooses_among_them(lab):
+    forbid = [{"local_search": "none", "population": 3}]
+    study = calibration(factors=CONDITIONAL, forbid=forbid, choice="recommended")
+    lab.configure(studies={"tune": study})
+    result = lab.analyse().result
+    rows = [row for row in lab.runs() if row["instance"] == "one"]
+    assert [tuple(row[name] for name in CONDITIONAL) for row in rows] == [
+        ("none", "", "6"),
+        *(("vdls", "", size) for size in ("3", "6")),
+        *(("vdls+hhls", stall, size) for stall in ("10", "20") for size in ("3", "6")),
+    ]
+    assert len(lab.records()) == 14
+    assert not any("missing" in warning for warning in result.warnings)
+    settings, recommended = (
+        (lab.folder / f"results/mini/tune/{name}.yaml").read_text().splitlines()[1:]
+        for name in ("settings", "recommended")
+    )
+    assert settings == recommended
+
+
+@pytest.mark.parametrize(
+    ("factors", "more", "message"),
+    [
+        ({"population": {"low": 2, "high": 9}}, {}, "is a range.*add tune"),
+        ({"population": {"low": 2, "high": 9}}, {"tune": {"runs": 20}}, "add integer: true"),
+        (
+            {"population": {"low": 1, "high": 9, "integer": True}},
+            {"tune": {"runs": 20}},
+            "population: must be greater than or equal to 2",
+        ),
+        ({"populace": [3, 4]}, {"tune": {"runs": 20}}, "Did you mean 'population'"),
+        ({"round": [3, 4]}, {"tune": {"runs": 20}}, "'round' is a column"),
+        ({"population": [3, 4]}, {"tune": {"runs": 5}}, "studies.tune.tune: runs must be"),
+        ({"population": [3, 4]}, {"tune": {}}, "runs: a value is required"),
+        ({"population": [3]}, {"forbid": [{"population": 3}]}, "every combination"),
+    ],
+)
+def test_bad_factors_are_named(lab, factors, more, message):
+    lab.configure(studies={"tune": calibration(factors=factors, **more)})
+    with pytest.raises(InputError, match=message):
+        lab.plan()
+
+
+def test_a_search_proposes_only_what_the_algorithm_takes(lab):
+    factors = {"selection_percent": {"low": 10, "high": 90, "integer": True}}
+    lab.configure(
+        studies={"tune": calibration(algorithm="prihga", factors=factors, tune={"runs": 100})}
+    )
+    decide(lab.plan(), lab.store, 1)
+    shares = [run.cell.levels["selection_percent"] for run in lab.plan().by_round[0]]
+    assert len(shares) > 10
+    assert max(shares) < 50
+
+
+def test_a_parameter_added_later_leaves_stored_runs_valid_at_its_default(lab, monkeypatch):
+    def ids(**fixed):
+        plan = lab.plan(studies={"tune": {"fixed": fixed}})
+        return {plan.spec(run).id for run in plan.runs}
+
+    class Later(ALGORITHMS["parhga"].model):
+        novelty: int = 7
+
+    before = ids()
+    monkeypatch.setitem(
+        ALGORITHMS, "parhga", dataclasses.replace(ALGORITHMS["parhga"], model=Later)
+    )
+    assert ids() == ids(novelty=7) == before
+    assert ids(novelty=8).isdisjoint(before)
+
+
+def test_the_forecast_says_why_stored_runs_are_done_anew(lab, monkeypatch, capsys):
+    lab.solve()
+    change = Change("HHLS was mended.", lambda settings: settings.local_search == "vdls+hhls")
+    changed = dataclasses.replace(ALGORITHMS["parhga"], changes=(change,))
+    monkeypatch.setitem(ALGORITHMS, "parhga", changed)
+    assert main(["plan", "tune"]) == 0
+    assert "4 stored runs will be done anew" in (output := capsys.readouterr().out)
+    assert "HHLS was mended." in output
