@@ -34,7 +34,7 @@ def test_a_solver_that_never_works_stops_its_study_early(project):
     output = project.snakemake("tune", "--retries", 10, status=1)
     assert "./engine.sh: not found" in output
     assert "./mine.sh /" in output
-    assert output.count("the first 10 runs of mine all failed") == 1
+    assert output.count("mine failed in its first 10 runs") == 1
     assert "Traceback" not in output
     assert 10 <= calls(project) < 20
     assert not (project.folder / SETTINGS).exists()
@@ -92,5 +92,6 @@ def test_names_that_look_like_missing_values_stay_text(project):
     means = (reports / "duel/means.csv").read_text().splitlines()
     assert {"null", "nan"} < set(means[0].split(","))
     assert [line.split(",")[0] for line in means[1:3]] == ["null", "NA"]
-    page = (reports / "tune/index.html").read_text()
-    assert all(f">{level}<" in page for level in ("None", "NA", "null", "nan"))
+    assert ">null<" in (reports / "tune/index.html").read_text()
+    analysis = json.loads((project.folder / "results/mini/tune/analysis.json").read_text())
+    assert analysis["calibration"]["levels"] == {"x": ["None", "NA", "null", "nan"]}

@@ -1,6 +1,7 @@
 """Whatever is lost, the user's own target makes it again, and nothing else."""
 
 import json
+import re
 
 from project import Project, calibration
 
@@ -24,8 +25,7 @@ def test_the_target_renews_whatever_is_missing_and_agrees_with_the_forecast(tmp_
             path.with_name(f"{path.name}.away").rename(path)
         for path, content in triggers.items():
             path.write_bytes(content)
-        lines = (line.split() for line in output.splitlines())
-        return {words[0]: int(words[1]) for words in lines if words and words[0][0] == "_"}
+        return {rule: int(count) for rule, count in re.findall(r"^(_\w+) +(\d+)$", output, re.M)}
 
     assert steps(reports / "second/means.tex") == {"_page": 1}
     assert steps(results / "second/runs.csv") == {"_collect": 1, "_analyse": 1, "_page": 1}

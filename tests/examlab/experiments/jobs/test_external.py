@@ -33,6 +33,7 @@ def study(lab):
                 "mine": {
                     "command": [sys.executable, "-S", "mine.py", *command],
                     "grace_seconds": grace,
+                    "stop_after_failures": 0,
                 }
             },
             studies={
@@ -64,7 +65,7 @@ def test_failures_are_listed_and_count_against_their_level(lab, study):
         assert rows[mode]["command"].endswith(mode)
     assert float(rows["busy"]["cpu_seconds"]) >= 0.29
     assert any("overran the budget" in warning for warning in analysed.findings.warnings)
-    assert analysed.findings.calibration.chosen == {"my mode": "busy"}
+    assert analysed.result.chosen == {"my mode": "busy"}
     assert len(analysed.findings.mishaps) == 4
 
 
@@ -86,7 +87,7 @@ def test_a_users_text_stays_text_all_the_way(lab, study):
     assert [command[-1] for command in commands] == [*AWKWARD, "crash"]
     assert Path("b").exists()
     assert (lab.runs()[0]["my mode"], lab.runs()[0]["instance"]) == ("'=1+1", "'=i<i>")
-    assert analysed.findings.calibration.chosen == {"my mode": "=1+1"}
+    assert analysed.result.chosen == {"my mode": "=1+1"}
     render_study(Path("results/mini/tune"), Path("out"))
     page = Path("out/index.html").read_text()
     assert "&lt;b&gt;said crash" in page

@@ -146,7 +146,7 @@ def test_no_run_both_chooses_settings_and_tests_them(lab):
 def test_jobs_hold_several_short_runs_or_one_long_one(lab, seconds, sizes):
     plan = lab.plan(studies={"tune": {"budget": {"seconds": seconds}}})
     assert [len(job) for job in plan.jobs] == sizes
-    assert sorted(run for job in plan.jobs for run in job) == sorted(plan.runs)
+    assert {run for job in plan.jobs for run in job} == set(plan.runs)
 
 
 def test_requests_follow_the_budget_and_the_instance(lab):

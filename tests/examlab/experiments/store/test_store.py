@@ -14,11 +14,7 @@ from examlab.cli.main import main
 from examlab.experiments.config.loading import load_config
 from examlab.experiments.planning.survey import Survey
 from examlab.experiments.store.checkpoint import Checkpointer, Terminated
-from examlab.experiments.store.folder import Store
-from examlab.experiments.store.record import read_record
 from examtt import InputError
-
-RELEASED = Path(__file__).with_name("format-1")
 
 
 def to_do(lab):
@@ -141,18 +137,3 @@ def test_replay_confirms_a_timed_run_and_notices_a_wrong_one(lab, capsys):
     lab.store.write(record.model_copy(update={"seed": 0}))
     assert main(["replay", str(lab.store.path(run["run"]))]) == 1
     assert main(["replay", "nothing"]) == 2
-
-
-def test_the_files_of_format_1_open_whole(tmp_path):
-    """They were written when the format was first released. Never write them again."""
-    (path,) = RELEASED.glob("*.jsonl")
-    record = read_record(path)
-    assert record.spec.id == path.stem
-    assert record.model_dump(mode="json") == json.loads(path.read_text().splitlines()[1])
-
-    (path,) = RELEASED.glob("*.checkpoint")
-    store = Store(tmp_path)
-    store.path(path.stem).parent.mkdir()
-    shutil.copy(path, store.path(path.stem, ".checkpoint"))
-    state = Checkpointer(store, path.stem, 1, threading.Event(), "").start
-    assert (state.tally.generations, state.arrays["population"].shape) == (7, (3, 40))

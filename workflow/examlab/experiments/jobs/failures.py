@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from examlab.experiments.planning.plan import Plan, PlannedRun
 from examlab.experiments.store.folder import Store
 from examlab.experiments.store.record import Record
+from examlab.words import counted
 from examtt.errors import InputError
 from examtt.files import write_atomically
 
@@ -50,8 +51,8 @@ def require_working(
         if not (record := store.read(plan.spec(run).id)).failure:
             return
     message = (
-        f"{plan.manifest.study} has stopped: the first {len(first)} runs of {algorithm} all "
-        f"failed. The last was\n{shlex.join(record.command or [])}\n{record.failure}\n"
+        f"{plan.manifest.study} has stopped: {algorithm} failed in its first "
+        f"{counted(len(first), 'run')}. The last was\n{shlex.join(record.command or [])}\n{record.failure}\n"
         "Once that is mended, the same command tries them again. If so many failures are to be "
         f"expected, raise solvers.{algorithm}.stop_after_failures in the config."
     )
