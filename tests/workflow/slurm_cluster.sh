@@ -26,13 +26,14 @@ export SLURM_CONF=$folder/slurm.conf
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo # name resolution fails with 127.0.0.1 alone
 
+# A job in "urgent" pre-empts those in "main". A requeued job waits for cred_expire seconds.
 host=$(hostname -s)
 cat >"$SLURM_CONF" <<CONF
 ClusterName=test
 SlurmctldHost=$host(127.0.0.1)
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 SlurmUser=root
-AuthInfo=socket=$folder/munge.sock
+AuthInfo=socket=$folder/munge.sock,cred_expire=10
 PluginDir=$plugins
 StateSaveLocation=$folder/state
 SlurmdSpoolDir=$folder/spool
@@ -45,9 +46,13 @@ SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
 ReturnToService=2
 MinJobAge=3600
+PreemptType=preempt/partition_prio
+PreemptMode=CANCEL
+SchedulerParameters=batch_sched_delay=0,sched_interval=1
 EnforcePartLimits=ALL
 NodeName=$host NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
 PartitionName=main Nodes=$host Default=YES MaxTime=24:00:00 State=UP
+PartitionName=urgent Nodes=$host PriorityTier=2 State=UP
 CONF
 
 # Snakemake's job-step plugin clears SLURM_CONF before it calls srun.

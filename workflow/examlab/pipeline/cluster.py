@@ -37,6 +37,7 @@ class _Watch:
         self._reported: set[str] = set()
         self._unlisted: set[str] = set()
         executor.check_active_jobs = self._check
+        executor._preemption_warning = True  # as if given: it says that the job is left to SLURM
         executor.report_job_success = self._noting(executor.report_job_success)
         executor.report_job_error = self._noting(executor.report_job_error)
 
@@ -74,7 +75,8 @@ class _Watch:
                 executor.report_job_success(job)
             else:
                 fate = f"ended as {state}" if state else "vanished from the queue"
-                executor.report_job_error(job, msg=f"SLURM job {number} {fate}. ")
+                executor.logger.warning(f"SLURM job {number} {fate}.")
+                executor.report_job_error(job)
             # The plugin's pauses grow to minutes while it sees nothing end.
             executor.next_seconds_between_status_checks = (
                 executor.workflow.executor_settings.init_seconds_before_status_checks

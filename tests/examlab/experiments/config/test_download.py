@@ -12,6 +12,7 @@ import types
 
 import pooch.core
 import pytest
+from project import Project, calibration
 
 from examlab.experiments.config import catalogue, transfer
 from examlab.experiments.config.download import locate
@@ -218,3 +219,13 @@ def test_a_folder_with_only_the_archive_is_told_to_unzip_it(server, tmp_path):
     with pytest.raises(InputError, match=r"unzip all_file\.zip"):
         path_of("sta-f-83", tmp_path)
     assert server.asked == []
+
+
+def test_the_workflow_fetches_what_its_target_needs_and_then_needs_no_network(server, tmp_path):
+    study = calibration(factors={"population": [3]}, instances=["sta-f-83", "ITC2007_9"])
+    other = calibration(instances=["pur-s-93"])
+    project = Project(tmp_path / "project", studies={"tune": study, "other": other})
+    project.snakemake("tune", "--dry-run")
+    assert server.asked == ["sta-f-83.crs", "sta-f-83.stu", "ITC2007_9.in"]
+    project.snakemake("tune", "--dry-run")
+    assert len(server.asked) == 3
