@@ -4,12 +4,13 @@ import dataclasses
 from pathlib import Path
 
 from examtt.errors import InputError
-from examtt.formats.enrolments import read_enrolments
-from examtt.formats.tables import readings
+from examtt.formats.itc import read_itc
 from examtt.formats.toronto import read_toronto
 from examtt.formats.udine import read_udine
 from examtt.instance import Instance
 from examtt.known import BY_DIGEST
+
+_TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 class UnknownSlots(InputError):
@@ -26,24 +27,30 @@ def read_instance(
     exam_column: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    layout: str | None = None,
+    separator: str | None = None,
 ) -> Instance:
-    """Read a Toronto .stu or .crs, a .in, or an enrolment list in .csv, .tsv, .txt or .xlsx.
+    """Read a Toronto .stu or .crs, a .in, an ITC 2007 .exam, or a table of enrolments.
 
-    Without ``slots``, they come from a .in file or from the published instance of this content.
+    Without ``slots``, they come from a .in or .exam file, or from the published instance of this
+    content. The logger ``examtt`` has the warnings, and at INFO how a table was understood.
     """
     path = Path(path)
     suffix = path.suffix.lower()
     if suffix in (".stu", ".crs"):
         instance = read_toronto(path, encoding)
-    elif suffix == ".in":
-        instance = read_udine(path, encoding)
+    elif suffix in (".in", ".exam"):
+        instance = (read_udine if suffix == ".in" else read_itc)(path, encoding)
         slots = instance.slots if slots is None else slots
-    elif suffix in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"):
-        instance = read_enrolments(
-            path, readings(path, encoding, sheet), student_column, exam_column
-        )
+    elif suffix in _TABLES:
+        from examtt.formats.enrolments import reader  # its patterns take a while to compile
+
+        options = reader.Options(student_column, exam_column, layout, separator)
+        instance = reader.read_enrolments(path, encoding, sheet, options)
     else:
-        raise InputError(f"{path}: an instance is a .stu, .crs, .in, .csv, .tsv or .xlsx file.")
+        raise InputError(
+            f"{path}: an instance is a .stu, .crs, .in, .exam, .csv, .tsv, .txt or .xlsx file."
+        )
     instance = dataclasses.replace(instance, name=path.stem)
     if slots is None and instance.digest not in BY_DIGEST:
         error = UnknownSlots(

@@ -1,7 +1,32 @@
-"""The order of exams. It depends on their names alone, so not on a file's format or row order."""
+"""Names as indices. The exams' order depends on their names alone, not on a file's row order."""
 
+import itertools
 import re
+from collections import defaultdict
 from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+_SPACING = re.compile(r"[\s\u00ad\u200b\u200e\u200f\u2060]+")  # with what takes no room at all
+
+
+def folded(name: str) -> str:
+    """What is left of a name without its letter case and spacing."""
+    return _SPACING.sub("", name).casefold()
+
+
+def filled_down(cells: Iterable[str]) -> list[str]:
+    """The cells, with each empty one repeating that above it."""
+    above = ""
+    return [above := cell or above for cell in cells]
+
+
+def indexed(names: Iterable[str]) -> tuple[list[str], NDArray[np.int32]]:
+    """The distinct names in order of appearance, and each name's index among them."""
+    index: dict[str, int] = defaultdict(itertools.count().__next__)
+    indices = np.fromiter(map(index.__getitem__, names), np.int32)
+    return list(index), indices
 
 
 def numbered(names: Iterable[str]) -> dict[str, int]:

@@ -1,7 +1,7 @@
 """Finding named columns in a CSV, TSV or xlsx file, below any title and among any others."""
 
+import contextlib
 import csv
-import io
 import itertools
 import operator
 import re
@@ -12,7 +12,7 @@ from pathlib import Path
 
 from examtt.errors import InputError
 from examtt.formats.cells import restore
-from examtt.formats.text import quoted, read_text
+from examtt.formats.text import lines_of, quoted, read_text
 
 Row = tuple[int, list[str]]
 """A line number, and cells."""
@@ -20,8 +20,14 @@ Row = tuple[int, list[str]]
 Wanted = Mapping[str, Sequence[str]]
 """For each column that is needed, the headings that it may have; the first that exists wins."""
 
-_HEADER_WITHIN = 50  # rows
-_SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
+HEADER_WITHIN = 50  # rows
+SPACES, GAPS = " ", "  "  # as delimiters: any white space; a tab or two spaces at least
+_CELL = {
+    SPACES: re.compile(r'"([^"]*)"|(\S+)'),
+    GAPS: re.compile(r'"([^"]*)"(?=\s\s|\t|\s*$)|(\S+(?: \S+)*)'),
+}
+_DELIMITER_NAMES = {SPACES: "spaces", GAPS: "two or more spaces"}
+SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
 
 
 class NoHeader(InputError):
@@ -34,13 +40,33 @@ class Reading:
 
     name: str
     text: str = ""
-    cells: Sequence[list[str]] | None = None
+    cells: Sequence[Sequence[str]] | None = None
+
+    @property
+    def is_spaced(self) -> bool:
+        """Whether white space parts the cells, so that an empty one cannot be seen."""
+        return self.cells is None and self.name in _CELL
+
+    @property
+    def remark(self) -> str:
+        """What a user should know of this reading, to follow a file's name."""
+        if self.cells is not None:
+            return f", sheet {quoted(self.name)}"
+        return f", parted by {_DELIMITER_NAMES[self.name]}" if self.is_spaced else ""
+
+    def top(self, path: Path, count: int | None = HEADER_WITHIN) -> list[Row]:
+        """The first rows, as far as they can be split in this way."""
+        rows: list[Row] = []
+        with contextlib.suppress(InputError):
+            for row in itertools.islice(self.rows(path), count):
+                rows.append(row)
+        return rows
 
     def rows(self, path: Path) -> Iterator[Row]:
         """The rows that are not empty, with their cells trimmed."""
         numbered = self._split(path) if self.cells is None else enumerate(self.cells, 1)
         for line, cells in numbered:
-            if any(trimmed := [cell.strip() for cell in cells]):
+            if any(trimmed := list(map(str.strip, cells))):
                 yield line, trimmed
 
     def check_quotes(self, path: Path) -> None:
@@ -49,24 +75,35 @@ class Reading:
             pass
 
     def _split(self, path: Path, strict: bool = False) -> Iterator[Row]:
-        lines, line = io.StringIO(self.text), 1
+        lines, line, protected = lines_of(self.text), 1, "'" in self.text
+        if self.is_spaced:
+            for line, text in enumerate(lines, 1):
+                words = _CELL[self.name].findall(text)
+                yield line, [inner or restore(bare.rstrip(",;")) for inner, bare in words]
+            return
         reader = csv.reader(lines, delimiter=self.name, skipinitialspace=True, strict=strict)
         try:
             for cells in reader:
-                yield line, [restore(cell) for cell in cells]
+                yield line, list(map(restore, cells)) if protected else cells
                 line = reader.line_num + 1
         except csv.Error as error:
             raise InputError(f"{path}, line {line}: {error}. Is a quote open?") from None
 
 
-def readings(path: Path, encoding: str | None = None, sheet: str | None = None) -> list[Reading]:
-    """The ways in which a file might be a table."""
+def readings(
+    path: Path, encoding: str | None = None, sheet: str | None = None, *, shown: bool = False
+) -> list[Reading]:
+    """The ways in which a file might be a table.
+
+    A workbook's numbers keep their full precision, unless its cells are wanted as ``shown``.
+    """
     if path.suffix.lower() in (".xls", ".ods"):
         raise InputError(f"{path}: save this workbook as .xlsx or .csv.")
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         from examtt.formats.workbooks import read_sheets  # openpyxl is slow to import
 
-        return [Reading(name, cells=rows) for name, rows in read_sheets(path, sheet).items()]
+        sheets = read_sheets(path, sheet, shown)
+        return [Reading(name, cells=rows) for name, rows in sheets.items()]
     text = unicodedata.normalize("NFC", read_text(path, encoding))  # é has two spellings
     return [Reading(delimiter, text) for delimiter in ",;\t|"]
 
@@ -100,11 +137,6 @@ def read_columns(path: Path, candidates: list[Reading], wanted: Wanted) -> Itera
     return _body(path, reading, header_line, header, columns)
 
 
-def has_columns(path: Path, candidates: list[Reading], wanted: Wanted) -> bool:
-    """Whether some row has all these headings."""
-    return any(not _lacks(_closest_header(c.rows(path), wanted)[1], wanted) for c in candidates)
-
-
 def _body(
     path: Path, reading: Reading, header_line: int, header: list[str], columns: list[int]
 ) -> Iterator[Row]:
@@ -121,14 +153,14 @@ def _body(
                 f"{path}, line {line}: {len(cells)} cells under {len(header)} headings. "
                 f"A value that holds {reading.name!r} needs quotes."
             )
-        if error := next((cell for cell in picked if cell in _SPREADSHEET_ERRORS), None):
+        if error := next((cell for cell in picked if cell in SPREADSHEET_ERRORS), None):
             raise InputError(f"{path}, line {line}: {error} is a spreadsheet's error, not a value.")
         yield line, picked
 
 
 def _closest_header(rows: Iterable[Row], wanted: Wanted) -> Row:
     """The first of the rows that lack the fewest headings."""
-    top = itertools.islice(rows, _HEADER_WITHIN)
+    top = itertools.islice(rows, HEADER_WITHIN)
     return min(top, key=lambda row: len(_lacks(row[1], wanted)), default=(0, []))
 
 

@@ -1,14 +1,14 @@
 """The one place where a user's bytes become text."""
 
 import codecs
-import logging
 import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from examtt import limits
 from examtt.errors import InputError, file_error
+from examtt.formats.notes import warn
 
-_LOG = logging.getLogger("examtt")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -76,11 +76,9 @@ def _code_page(path: Path, content: bytes) -> str:
     best = [match for match in fitting if match.chaos <= fitting[0].chaos + 0.05]
     western = not best or any("cp1252" in match.could_be_from_charset for match in best)
     encoding = "cp1252" if western else best[0].encoding
-    _LOG.warning(
-        "%s is not UTF-8, and is read as %s. If names come out wrong, give the encoding or save "
-        "the file as UTF-8.",
-        path,
-        encoding,
+    warn(
+        f"{path} is not UTF-8, and is read as {encoding}. If names come out wrong, give the "
+        "encoding or save the file as UTF-8."
     )
     return encoding
 
@@ -96,19 +94,34 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
 
 
-def word_lines(path: Path, encoding: str | None) -> list[list[str]]:
-    """The words of each line of a file that may have passed through a spreadsheet."""
-    text = read_text(path, encoding).translate(str.maketrans(',;"', "   "))
-    return [line.split() for line in text.split("\n")]
+def listed(texts: Iterable[str], most: int = 5) -> str:
+    """The first few of a user's texts, for a message."""
+    texts = list(texts)
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(map(quoted, texts[:most])) + more
 
 
-def title_lines(path: Path, lines: list[list[str]]) -> int:
+def lines_of(text: str) -> Iterator[str]:
+    """Each line with its end, without a copy of the whole text."""
+    return map(re.Match.group, re.finditer(".*\n|.+", text))
+
+
+def spaced_lines(path: Path, encoding: str | None) -> list[str]:
+    """The lines of a file of words, with spaces for whatever a spreadsheet put between them."""
+    return read_text(path, encoding).translate(str.maketrans(',;"', "   ")).split("\n")
+
+
+def warn_of_title(path: Path, line: int, words: list[str]) -> None:
+    """Say that a line is passed over."""
+    warn(f"{path}, line {line}: {quoted(' '.join(filter(None, words)))} is taken for a title.")
+
+
+def title_lines(path: Path, lines: list[str]) -> int:
     """How many lines come before the first that starts with a number, if they are only a few."""
-    for index, words in enumerate(lines[:10]):
+    for index, words in enumerate(map(str.split, lines[:10])):
         if words and whole_number(words[0]) is not None:
-            for line, title in enumerate(lines[:index], 1):
+            for line, title in enumerate(map(str.split, lines[:index]), 1):
                 if title:
-                    text = quoted(" ".join(title))
-                    _LOG.warning("%s, line %d: %s is taken for a title.", path, line, text)
+                    warn_of_title(path, line, title)
             return index
     return 0

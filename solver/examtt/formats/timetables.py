@@ -1,8 +1,6 @@
-"""Timetables as files: ``exam slot`` lines in a .sol, or those two columns in a table."""
+"""Timetables as files: ``exam slot`` lines in a .sol, or a table."""
 
-import re
 import tempfile
-from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -12,86 +10,32 @@ from examtt.checker import check
 from examtt.errors import InputError, file_error
 from examtt.files import write_atomically
 from examtt.formats.cells import csv_text
-from examtt.formats.enrolments import EXAM_HEADINGS
-from examtt.formats.tables import NoHeader, Reading, Row, read_columns, readings
-from examtt.formats.text import quoted, whole_number
+from examtt.formats.tables import readings
 from examtt.instance import Instance, Timetable
-
-_WANTED = {
-    "exam": EXAM_HEADINGS,
-    "slot": [
-        noun + kind
-        for noun in ("slot", "time slot", "period")
-        for kind in ("", " id", " number", " no")
-    ],
-}
 
 
 def read_timetable(
-    path: str | Path, instance: Instance, *, encoding: str | None = None, sheet: str | None = None
+    path: str | Path,
+    instance: Instance,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    exam_column: str | None = None,
+    slot_column: str | None = None,
+    day_column: str | None = None,
+    slots_per_day: int | None = None,
+    date_order: str | None = None,
 ) -> Timetable:
-    """Read a timetable with slots from 0, or from 1 if it uses the slot that only those have."""
-    path, index = Path(path), {name: exam for exam, name in enumerate(instance.exam_names)}
-    # Other programs drop leading zeros; that is harmless unless it makes two names one.
-    bare = Counter(whole_number(name) for name in index)
-    by_number = {
-        n: e for name, e in index.items() if (n := whole_number(name)) is not None and bare[n] == 1
-    }
-    found: dict[int, tuple[int, int]] = {}
-    for line, (name, word) in _entries(path, readings(path, encoding, sheet)):
-        place, slot, number = f"{path}, line {line}", whole_number(word), whole_number(name)
-        exam = index.get(name, None if number is None else by_number.get(number))
-        if slot is None:
-            raise InputError(
-                f"{place}: expected an exam and its slot, but {quoted(word)} is no slot."
-            )
-        if exam is None:
-            raise InputError(f"{place}: unknown exam {quoted(name)}: it is not in {instance.name}.")
-        if exam in found:
-            raise InputError(
-                f"{place}: exam {quoted(name)} is repeated from line {found[exam][1]}."
-            )
-        found[exam] = slot, line
-    if missing := [name for name, exam in index.items() if exam not in found]:
-        names = ", ".join(map(quoted, missing[:5])) + ", ..." * (len(missing) > 5)
-        raise InputError(f"{path}: {len(missing)} of the {len(index)} exams are missing: {names}.")
+    """Read each exam's slot, day and session, or date and time.
 
-    slots = [found[exam][0] for exam in range(instance.exams)]
-    first = int(min(slots) >= 1 and instance.slots in slots)
-    for slot, line in found.values():
-        if not 0 <= slot - first < instance.slots:
-            raise InputError(
-                f"{path}, line {line}: slot {slot} is out of range: the {instance.slots} slots "
-                f"run from {first} to {instance.slots - 1 + first}."
-            )
-    return np.array(slots, np.int32) - np.int32(first)
+    The logger ``examtt`` has the warnings, and at INFO how the slots were numbered.
+    """
+    from examtt.formats.placing import reader  # its patterns take a while to compile
 
-
-def _entries(path: Path, candidates: list[Reading]) -> list[Row]:
-    """The (exam, slot) rows: under their headings if there are any, else the only two cells."""
-    lines = enumerate(candidates[0].text.split("\n") if candidates else [], 1)
-    spaced = [(n, ["", *text.strip().rsplit(None, 1)][-2:]) for n, text in lines if text.strip()]
-    if path.suffix.lower() == ".sol" and all(slot.isdecimal() for _, (_, slot) in spaced):
-        return spaced  # as we write it, with any character in a name
-    try:
-        return list(read_columns(path, candidates, _WANTED))
-    except NoHeader as error:
-        options = [[(line, [*cells, ""]) for line, cells in c.rows(path)] for c in candidates]
-        rows = max([*options, spaced], key=lambda rows: sum(row[1][1].isdecimal() for row in rows))
-        pairs = [(line, cells[:2]) for line, cells in rows]
-        title = _title_rows(pairs)
-        if any(any(cells[2:]) for _, cells in rows[title:]):
-            raise InputError(f"{error} With over two columns, headings are needed.") from None
-        return pairs[title:]
-
-
-def _title_rows(rows: list[Row]) -> int:
-    """The rows down to a heading 'slot', or else those before the first that holds a slot."""
-    for count, (_, (_, word)) in enumerate(rows[:10], 1):
-        if re.fullmatch("(time)?slot|period", word, re.IGNORECASE):
-            return count
-    numbers = (i for i, (_, (_, word)) in enumerate(rows[:10]) if whole_number(word) is not None)
-    return next(numbers, 0)
+    columns = {"exam": exam_column, "slot": slot_column, "day": day_column}
+    request = reader.Request(Path(path), instance.slots, columns, slots_per_day, date_order)
+    candidates = readings(request.path, encoding, sheet, shown=True)
+    return reader.read_placements(request, candidates, instance)
 
 
 def check_writable(path: Path) -> None:

@@ -10,26 +10,27 @@ import numpy as np
 from examtt import limits
 from examtt.errors import InputError
 from examtt.files import write_atomically
-from examtt.formats.text import quoted, title_lines, whole_number, word_lines
+from examtt.formats.names import indexed
+from examtt.formats.text import quoted, spaced_lines, title_lines, whole_number
 from examtt.instance import Instance, assemble
 
 
 def read_toronto(path: Path, encoding: str | None) -> Instance:
     """The enrolments, with one slot. A blank line between students is a student without exams."""
     stu, crs = _sibling(path, ".stu"), _sibling(path, ".crs")
-    lines = word_lines(stu, encoding)
-    while lines and not lines[-1]:
+    lines = spaced_lines(stu, encoding)
+    while lines and not lines[-1].strip():
         lines.pop()
     skipped = title_lines(stu, lines)
     students = lines[skipped:]
-    words = list(itertools.chain.from_iterable(students))
+    limits.require(stu, "students", len(students), limits.STUDENTS)
+    # A line's words live only while it is read: all at once would outgrow the processor's cache.
+    spellings, spelt = indexed(itertools.chain.from_iterable(map(str.split, students)))
 
     def place(word: str) -> str:
-        return (
-            f"{stu}, line {next(n for n, row in enumerate(students, skipped + 1) if word in row)}"
-        )
+        rows = enumerate(map(str.split, students), skipped + 1)
+        return f"{stu}, line {next(line for line, row in rows if word in row)}"
 
-    spellings = dict.fromkeys(words)
     for word in spellings:
         if not re.fullmatch(r"[0-9]{1,18}", word):
             raise InputError(f"{place(word)}: {quoted(word)} is not the number of an exam.")
@@ -41,9 +42,9 @@ def read_toronto(path: Path, encoding: str | None) -> Instance:
     limits.require(stu, "exams", len(names), limits.EXAMS)
 
     index = {number: position for position, number in enumerate(sorted(names))}
-    by_word = {word: index[int(word)] for word in spellings}
-    exam = np.fromiter(map(by_word.__getitem__, words), np.int64, len(words))
-    student = np.repeat(np.arange(len(students)), [len(row) for row in students] or 0)
+    exam = np.array([index[int(word)] for word in spellings], np.int32)[spelt]
+    loads = np.fromiter(map(len, map(str.split, students)), np.int64, len(students))
+    student = np.repeat(np.arange(len(students)), loads)
     instance = assemble(str(stu), [names[n] for n in index], student, exam, len(students), 1)
     counts = {index[number]: (line, count) for number, (_, line, count) in declared.items()}
     if fault := miscount(instance, exam, counts):
@@ -87,9 +88,9 @@ def _sibling(path: Path, suffix: str) -> Path:
 
 def _read_courses(path: Path, encoding: str | None) -> dict[int, tuple[str, int, int]]:
     """By number, each exam's name, line and enrolment."""
-    lines = word_lines(path, encoding)
+    lines = spaced_lines(path, encoding)
     skipped, courses = title_lines(path, lines), {}
-    for line, words in enumerate(lines[skipped:], skipped + 1):
+    for line, words in enumerate(map(str.split, lines[skipped:]), skipped + 1):
         if not words:
             continue
         number, count = map(whole_number, [*words, ""][:2])

@@ -7,16 +7,18 @@ import numpy as np
 from examtt import limits
 from examtt.errors import InputError
 from examtt.formats.names import numbered
-from examtt.formats.text import quoted, title_lines, whole_number, word_lines
+from examtt.formats.text import quoted, spaced_lines, title_lines, whole_number
 from examtt.formats.toronto import miscount
 from examtt.instance import Instance, assemble
 
 
 def read_udine(path: Path, encoding: str | None) -> Instance:
     """The instance, whose header gives the slots and the denominator of the cost."""
-    lines = word_lines(path, encoding)
+    lines = spaced_lines(path, encoding)
     skipped = title_lines(path, lines)
-    rows = [row for row in enumerate(lines[skipped:], skipped + 1) if row[1]] or [(1, [])]
+    # Tuples of text, unlike lists, are left alone by the garbage collector.
+    split = enumerate(map(tuple, map(str.split, lines[skipped:])), skipped + 1)
+    rows = [row for row in split if row[1]] or [(1, ())]
     header = [number for word in rows[0][1] if (number := whole_number(word)) and number > 0]
     if not len(header) == len(rows[0][1]) == 3:
         raise InputError(

@@ -38,15 +38,6 @@ SAVED = {
 
 
 @pytest.fixture
-def save(tmp_path):
-    def save(name, content):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return save
-
-
-@pytest.fixture
 def clean(save):
     return read_instance(save("clean.stu", STU), 4)
 

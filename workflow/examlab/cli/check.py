@@ -1,31 +1,63 @@
 """``examlab check``: the score of a timetable."""
 
 import argparse
+import functools
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from examlab.cli.inputs import add_instance_arguments, load_instance
-from examlab.cli.verdict import add_verdict_arguments, report_timetable
+from examlab.cli.inputs import add_instance_arguments, load_instance, telling
+from examlab.cli.options import positive_integer
+from examlab.cli.scoring import add_scoring_arguments, report_timetable
+from examtt.errors import InputError
+from examtt.formats.notes import collected
+
+if TYPE_CHECKING:
+    from examtt.instance import Instance, Timetable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
     add_instance_arguments(parser)
     parser.add_argument("timetable", type=Path, metavar="TIMETABLE", help=".sol, .csv or .xlsx")
-    parser.add_argument("--timetable-sheet", metavar="NAME", help="the sheet of the timetable")
-    add_verdict_arguments(parser)
+    add = parser.add_argument_group("reading the timetable").add_argument
+    add("--timetable-sheet", metavar="NAME", help="its sheet")
+    add("--timetable-exam-column", metavar="NAME", help="its exams: a heading, or a number from 1")
+    add("--slot-column", metavar="NAME", help="its slots, sessions or times of day")
+    add("--day-column", metavar="NAME", help="its days or dates")
+    add("--slots-per-day", type=positive_integer, metavar="N", help="default: those in use")
+    add("--date-order", metavar="ORDER", help="dmy, mdy or ymd, if the dates do not tell")
+    add_scoring_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     """The status is 1 if the timetable has clashes."""
-    from examtt.errors import InputError
+    with telling():
+        instance = load_instance(arguments)
+        timetable = _load_timetable(arguments, instance)
+    return report_timetable(instance, timetable, arguments)
+
+
+def _load_timetable(arguments: argparse.Namespace, instance: "Instance") -> "Timetable":
     from examtt.formats.timetables import read_timetable
 
-    instance = load_instance(arguments)
+    read = functools.partial(
+        read_timetable,
+        arguments.timetable,
+        instance,
+        sheet=arguments.timetable_sheet,
+        exam_column=arguments.timetable_exam_column,
+        slot_column=arguments.slot_column,
+        day_column=arguments.day_column,
+        slots_per_day=arguments.slots_per_day,
+        date_order=arguments.date_order,
+    )
+    if not arguments.encoding:
+        return read()
+    # --encoding is the instance's; a timetable that we wrote for it is UTF-8 all the same.
     try:
-        timetable = read_timetable(arguments.timetable, instance, sheet=arguments.timetable_sheet)
+        with collected() as notes:
+            timetable = read()
     except InputError:
-        # --encoding is the instance's; a timetable that we wrote for it is UTF-8 all the same.
-        if not arguments.encoding or arguments.timetable_sheet:
-            raise
-        timetable = read_timetable(arguments.timetable, instance, encoding=arguments.encoding)
-    return report_timetable(instance, timetable, arguments)
+        return read(encoding=arguments.encoding)
+    notes.pass_on()
+    return timetable

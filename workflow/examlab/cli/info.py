@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from examlab.cli.inputs import add_instance_arguments, load_instance
+from examlab.cli.inputs import add_instance_arguments, load_instance, telling
 from examlab.cli.options import add_json_argument
 
 
@@ -15,17 +15,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Print the sizes. The number of slots need not be known."""
-    from examlab.cli.verdict import too_few_slots
+    from examlab.cli.scoring import too_few_slots
     from examtt.clique import large_clique
     from examtt.formats.instances import UnknownSlots
     from examtt.known import lookup
 
     slots: int | None
-    try:
-        instance = load_instance(arguments)
-        slots = instance.slots
-    except UnknownSlots as error:
-        instance, slots = error.instance, None
+    with telling():
+        try:
+            instance = load_instance(arguments)
+            slots = instance.slots
+        except UnknownSlots as error:
+            instance, slots = error.instance, None
     known, clique = lookup(instance), large_clique(instance)
     facts = {
         "exams": instance.exams,

@@ -1,10 +1,15 @@
-"""The options that name an instance."""
+"""The options that name an instance, and what is said of how the files were read."""
 
 import argparse
+import contextlib
+import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from examlab.cli.options import positive_integer
+from examtt.errors import InputError
+from examtt.formats.notes import collected
 
 if TYPE_CHECKING:
     from examtt.instance import Instance
@@ -13,10 +18,16 @@ if TYPE_CHECKING:
 def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the instance and how to read it."""
     add = parser.add_argument
-    add("instance", type=Path, metavar="INSTANCE", help="a .stu, .in, .csv, .tsv or .xlsx file")
-    add("--slots", type=positive_integer, metavar="K", help="unless the instance is known or a .in")
-    add("--student-column", metavar="NAME", help="the heading of a table's students")
-    add("--exam-column", metavar="NAME", help="the heading of a table's exams")
+    add("instance", type=Path, metavar="INSTANCE", help="a .stu, .in, .exam, .csv, .txt or .xlsx")
+    add("--slots", type=positive_integer, metavar="K", help="unless the file or its content tells")
+    add("--student-column", metavar="NAME", help="a table's students: a heading, number or A+B")
+    add("--exam-column", metavar="NAME", help="a table's exams, or the first of their columns")
+    add(
+        "--layout",
+        metavar="NAME",
+        help="rows, grouped, lists, choices or matrix; default: detected",
+    )
+    add("--separator", metavar="TEXT", help="what parts the exams in a cell; default: detected")
     add_file_arguments(parser)
 
 
@@ -37,4 +48,20 @@ def load_instance(arguments: argparse.Namespace) -> "Instance":
         exam_column=arguments.exam_column,
         encoding=arguments.encoding,
         sheet=arguments.sheet,
+        layout=arguments.layout,
+        separator=arguments.separator,
     )
+
+
+@contextlib.contextmanager
+def telling() -> Iterator[None]:
+    """Say on standard error how the tables were understood, unless an error has more to say."""
+    with collected() as notes:
+        try:
+            yield
+        except InputError:
+            notes.explanations.clear()
+            raise
+        finally:
+            for line in (*notes.explanations, *notes.warnings):
+                print(line, file=sys.stderr)

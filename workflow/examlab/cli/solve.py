@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from examlab.cli.inputs import add_instance_arguments, load_instance
+from examlab.cli.inputs import add_instance_arguments, load_instance, telling
 from examlab.cli.options import assignment, positive_integer
-from examlab.cli.verdict import add_verdict_arguments, report_timetable
+from examlab.cli.scoring import add_scoring_arguments, report_timetable
 from examtt.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=1, metavar="N", help="default: 1")
     add("--workers", type=positive_integer, default=1, metavar="N", help="searches side by side")
     add("--output", type=Path, metavar="FILE", help="write the timetable: .sol, .csv or .xlsx")
-    add_verdict_arguments(parser)
+    add_scoring_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -44,11 +44,12 @@ def run(arguments: argparse.Namespace) -> int:
     from examtt.solving import solve
 
     algorithm, parameters = _settings(arguments)
-    instance = load_instance(arguments)
-    if arguments.output:
-        check_writable(arguments.output)
-        if arguments.output.exists() and arguments.output.samefile(arguments.instance):
-            raise InputError(f"{arguments.output} is the instance. Name another file to write.")
+    with telling():
+        instance = load_instance(arguments)
+        if arguments.output:
+            check_writable(arguments.output)
+            if arguments.output.exists() and arguments.output.samefile(arguments.instance):
+                raise InputError(f"{arguments.output} is the instance. Name another file to write.")
     with progress_bar(instance) as progress:
         result = solve(
             instance,

@@ -2,15 +2,24 @@
 
 import functools
 import os
+import sys
 from pathlib import Path
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from examlab.experiments.config.entry import Entry
 from examtt.formats.instances import read_instance
+from examtt.formats.notes import Notes, collected
 from examtt.instance import Instance
 from examtt.synthetic import generate_instance
+
+_READING = {"student_column", "exam_column", "encoding", "sheet", "layout", "separator"}
+
+
+def _as_text(column: object) -> object:
+    """A column may be named by its number."""
+    return str(column) if type(column) is int else column
 
 
 class GeneratorEntry(Entry):
@@ -23,16 +32,18 @@ class GeneratorEntry(Entry):
 
 
 class InstanceEntry(Entry):
-    """A file, a generated instance, or with neither the Toronto instance of the entry's name."""
+    """A file, a generated instance, or with neither the published instance of the entry's name."""
 
     path: Path | None = None
     generate: GeneratorEntry | None = None
     slots: int | None = Field(default=None, ge=1)
     best_known_penalty: int | None = Field(default=None, ge=1)
-    student_column: str | None = None
-    exam_column: str | None = None
+    student_column: Annotated[str | None, BeforeValidator(_as_text)] = None
+    exam_column: Annotated[str | None, BeforeValidator(_as_text)] = None
     encoding: str | None = None
     sheet: str | None = None
+    layout: str | None = None
+    separator: str | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -41,14 +52,27 @@ class InstanceEntry(Entry):
         return self
 
 
-@functools.lru_cache(maxsize=32)
 def open_instance(name: str, entry: InstanceEntry) -> Instance:
-    """Read or generate the instance of a located entry."""
+    """Read or generate the instance of a located entry, in silence: see ``announce_instance``."""
+    return _opened(name, entry)[0]
+
+
+@functools.cache
+def announce_instance(name: str, entry: InstanceEntry) -> None:
+    """Say on standard error, once, how an entry's file is understood and what may be wrong."""
+    notes = _opened(name, entry)[1]
+    for line in (*notes.explanations, *notes.warnings):
+        print(line, file=sys.stderr)
+
+
+@functools.lru_cache(maxsize=32)
+def _opened(name: str, entry: InstanceEntry) -> tuple[Instance, Notes]:
     if entry.generate:
-        return generate_instance(**entry.generate.model_dump(), name=name)
+        return generate_instance(**entry.generate.model_dump(), name=name), Notes()
     assert entry.path is not None
-    options = entry.model_dump(include={"student_column", "exam_column", "encoding", "sheet"})
-    return read_instance(expanded(entry.path), entry.slots, **options)
+    options = entry.model_dump(include=_READING)
+    with collected() as notes:
+        return read_instance(expanded(entry.path), entry.slots, **options), notes
 
 
 def expanded(path: str | Path) -> Path:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from examtt.instance import Instance, Timetable
 
 
-def add_verdict_arguments(parser: argparse.ArgumentParser) -> None:
+def add_scoring_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the forms of output."""
     parser.add_argument("--plot", type=_picture, metavar="FILE", help="draw the load per slot")
     add_json_argument(parser)

@@ -1,0 +1,1 @@
+"""Tables of enrolments as registrars export them. ``decision`` says which layout one has."""

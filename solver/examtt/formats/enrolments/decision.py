@@ -1,0 +1,182 @@
+"""The one place that decides a table's layout. Where two are possible, it asks."""
+
+from examtt.errors import InputError
+from examtt.formats.enrolments import matrices, narrow, roles, spread, wide
+from examtt.formats.enrolments.layouts import ONE, OTHER, Understood
+from examtt.formats.enrolments.table import Column, Options, Table
+from examtt.formats.headings import meaning
+
+
+def understand(table: Table, options: Options) -> tuple[list[str], list[str], str]:
+    """The student and the exam of each enrolment, and how the table was understood."""
+    if not table.sample:
+        raise InputError(f"{table.path}: there are no enrolments.")
+    keys, values, words, by_exam = _Decision(table, options).made()
+    if by_exam is None:
+        by_exam = roles.is_transposed(table, keys, values)
+    one, other = ("exam", "student") if by_exam else ("student", "exam")
+    words = words.replace(ONE, one).replace(OTHER, other)
+    return (values, keys, words) if by_exam else (keys, values, words)
+
+
+class _Decision:
+    """The options decide first, then the headings, then the cells."""
+
+    def __init__(self, table: Table, options: Options) -> None:
+        self.table, self.options = table, options
+        self.student = roles.named(table, options.student_column, "student")
+        self.student = self.student or roles.first_and_last_name(table)
+        self.exam = roles.named(table, options.exam_column, "exam")
+        if self.student and self.exam and set(self.student) & set(self.exam):
+            raise InputError(f"{table.path}: one column cannot play two roles.")
+        self.is_free = not (options.layout or options.separator)
+        self.marked = matrices.marked_columns(table)
+        self.students = [] if self.student else roles.usable(table, "student", self.marked)
+        self.exams = [] if self.exam else roles.usable(table, "exam", self.marked)
+
+    def made(self) -> Understood:
+        if self.options.layout in ("choices", "matrix"):
+            return self._wide_as_told()
+        if self.is_free and not self.exam and (found := self._under_serial_headings()):
+            return found
+        if (self.student or self.students) and (self.exam or self.exams):
+            return self._under_both_headings()
+        if self.is_free and self.marked:
+            return self._matrix()
+        return self._under_other_headings() if self.table.header else self._without_header()
+
+    def _key(self) -> tuple[Column, bool | None]:
+        """The column that says whom a row of a wide table is about, and whether it holds exams."""
+        table, first = self.table, meaning(self.table.heading(0))
+        if self.student and self.exam and self.exam < self.student and not table.header:
+            return self.exam, True
+        if (
+            self.exams
+            and self.exams[0][0] == 0
+            and all(h.noun == "someone" for _, h in self.students)
+            and not self.student
+        ):
+            return (0,), True
+        if self.student:
+            return self.student, False
+        if self.students:
+            return (roles.students_among(table, self.students, None),), False
+        if self.exam == (0,) and self.options.layout != "choices":
+            return self.exam, True
+        if self.exams and not spread.serial_columns(table, "exam"):
+            return (self.exams[0][0],), True
+        if self.exam == (0,) or 0 in self.marked or (first and first.serial):
+            return (), bool(first and first.role == "student")  # rows without names
+        if spread.serial_columns(table, "student"):
+            return (0,), True
+        return (0,), False if self.options.layout or spread.serial_columns(table, "exam") else None
+
+    def _wide_as_told(self) -> Understood:
+        table, (key, by_exam) = self.table, self._key()
+        first = self.student if by_exam else self.exam
+        columns = spread.open_columns(table, key, first[0] if first else 0)
+        if self.options.layout == "matrix":
+            return wide.as_matrix(table, key, columns, by_exam, graded=True)
+        serial = [] if first else spread.serial_columns(table, "student" if by_exam else "exam")
+        return wide.as_choices(table, key, serial or columns, by_exam, self.options.separator)
+
+    def _under_serial_headings(self) -> Understood | None:
+        """Such as "Course 1" and "Course 2"."""
+        table, columns = self.table, spread.serial_columns(self.table, "exam")
+        if not columns:
+            columns = spread.serial_columns(table, "student")
+            if self.student or not columns or any(i not in columns for i, _ in self.students):
+                return None
+        student = self.student or tuple(index for index, _ in self.students[:1])
+        if student and self.exams and self._repeats(student, (self.exams[0][0],)) > narrow.RARE:
+            return None  # a row per enrolment, with the marks of "Exam 1" and "Exam 2"
+        self.exams = [pair for pair in self.exams if pair[0] not in columns]
+        self.students = [pair for pair in self.students if pair[0] not in columns]
+        if self.marked and all(i in self.marked or not table.sample_columns[i] for i in columns):
+            return self._matrix()
+        key, by_exam = self._key()
+        columns = spread.without_flags(table, columns)
+        spread.check_choices(table, columns)
+        spread.warn_of_left_out(table, key, columns)
+        return wide.as_choices(table, key, columns, by_exam)
+
+    def _under_both_headings(self) -> Understood:
+        table, options = self.table, self.options
+        student = self.student or (self.students[0][0],)
+        # Beside a degree's "Course", it is "Modules" that holds the lists.
+        plural_first = sorted(self.exams, key=lambda pair: not pair[1].plural)
+        exams = [self.exam] if self.exam else [(index,) for index, _ in plural_first]
+        for exam in exams:
+            crowds = narrow.students_in(table, exam, student, options)
+            if crowds and not narrow.has_plain_lists(table, exam):
+                return narrow.as_lists(table, exam, student, crowds, True)
+            if lists := narrow.lists_in(table, student, exam, options):
+                key = self.student or (roles.students_among(table, self.students, None),)
+                return narrow.as_lists(table, key, exam, lists, False)
+            if self._repeats(student, exam) > narrow.RARE:
+                break
+        exam = self.exam or (roles.exams_among(table, self.exams, table.column(student)),)
+        student = self.student or (roles.students_among(table, self.students, table.column(exam)),)
+        for column in {student, exam} - {self.student, self.exam}:
+            roles.check_alone(table, column[0])
+        if self.is_free and not self._repeats(student, exam) and "" not in table.column(student):
+            if self.marked and not self.exam:
+                return self._matrix()
+            if self.students and dict(self.students)[student[0]].noun == "someone":
+                raise roles.no_column(table, "student")  # it may be a list of courses
+        return narrow.as_rows(table, student, exam, options, False)
+
+    def _repeats(self, student: Column, exam: Column) -> float:
+        return roles.repeats(self.table.column(student), self.table.column(exam))
+
+    def _matrix(self) -> Understood:
+        key, by_exam = self._key()
+        columns = matrices.matrix_columns(self.table, key, self.marked)
+        return wide.as_matrix(self.table, key, columns, by_exam, graded=False)
+
+    def _under_other_headings(self) -> Understood:
+        """One role has no heading that we know, so the cells must speak for it."""
+        table, has_student = self.table, bool(self.student or self.students)
+        known = self.student or self.exam or tuple(i for i, _ in (self.students + self.exams)[:1])
+        filled = [index for index in range(table.width) if table.heading(index)]
+        if known and len(filled) == 2 and known[0] in filled:
+            other = (sum(filled) - known[0],)
+            student, exam = (known, other) if has_student else (other, known)
+            if lists := narrow.lists_in(table, student, exam, self.options):
+                return narrow.as_lists(table, student, exam, lists, False)
+            varied = roles.repeats(table.column(student), table.column(exam))
+            if varied and not roles.is_aside(table, other[0]):
+                return narrow.as_rows(table, student, exam, self.options, False)
+        elif has_student and self.is_free:
+            key, _ = self._key()
+            if len(set(keys := table.column(key))) >= (1 - narrow.RARE) * len(keys):
+                if columns := matrices.graded_columns(table, key):
+                    return wide.as_matrix(table, key, columns, False, graded=True)
+                if columns := spread.sharing_columns(table, spread.open_columns(table, key)):
+                    spread.check_choices(table, columns, doubtful=True)
+                    return wide.as_choices(table, key, columns, False)
+                columns = spread.open_columns(table, key)
+                if len(found := [i for i in columns if narrow.has_plain_lists(table, (i,))]) == 1:
+                    self.exam = (found[0],)
+                    return self._under_both_headings()
+        raise roles.no_column(table, "exam" if has_student else "student")
+
+    def _without_header(self) -> Understood:
+        """The first column names the rows, unless an option says otherwise."""
+        table, options = self.table, self.options
+        key = self.student or self.exam or (0,)
+        by_exam = bool(self.exam) if self.student or self.exam else None
+        if key != (0,) and table.width == 2:
+            key, by_exam = (0,), not by_exam
+        others = [i for i in range(table.width) if i not in key and table.sample_columns[i]]
+        if not others:
+            raise roles.no_column(table, "exam")
+        if len(others) == 1:
+            column = (others[0],)
+        elif self.is_free and (columns := spread.choices_without_heading(table, key, others)):
+            return wide.as_choices(table, key, columns, by_exam)
+        else:
+            column = (roles.exams_without_heading(table, key, others),)
+        if lists := narrow.lists_in(table, key, column, options):
+            return narrow.as_lists(table, key, column, lists, by_exam)
+        return narrow.as_rows(table, key, column, options, by_exam)

@@ -1,0 +1,125 @@
+"""A function for each layout. Each pairs the name that a row is about with the names in it.
+
+A row is about a student, or in a transposed table about an exam. An empty partner stands for a
+student who sits no exam, or an exam that no one sits.
+"""
+
+import itertools
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from examtt.formats.enrolments.marks import is_denial, is_mark, is_tick
+from examtt.formats.enrolments.table import TOTAL, Table
+from examtt.formats.names import filled_down
+from examtt.formats.text import quoted
+
+Pairs = tuple[list[str], list[str]]
+
+ONE, OTHER = "\0one", "\0other"  # in a layout's words, for "student" and "exam" or the reverse
+
+
+class Understood(NamedTuple):
+    """The pairs, and the layout in words."""
+
+    keys: list[str]
+    values: list[str]
+    words: str
+    by_exam: bool | None  # whether the keys are exams; None if no heading or option tells
+
+
+def rows(table: Table, students: list[str], exams: list[str]) -> Pairs:
+    """A row per enrolment."""
+    for role, names in ("student", students), ("exam", exams):
+        if "" in names:
+            raise table.fault(
+                names.index(""),
+                f"the {role} is missing. If an empty cell repeats the one above, give "
+                "--layout grouped.",
+            )
+    if total := next(filter(TOTAL.fullmatch, dict.fromkeys(students)), None):
+        raise table.fault(students.index(total), "this is a total, not an enrolment. Remove it.")
+    return students, exams
+
+
+def grouped(table: Table, students: list[str], exams: list[str]) -> Pairs:
+    """A row per enrolment, with the student, or else the exam, named once for its rows."""
+    by_exam = exams.count("") > students.count("")
+    heads, members = (exams, students) if by_exam else (students, exams)
+    heads = filled_down(heads)
+    pairs = _paired(table, heads, [(member,) if member else () for member in members])
+    return pairs[::-1] if by_exam else pairs
+
+
+def lists(
+    table: Table, keys: list[str], cells: list[str], parts: Mapping[str, Sequence[str]]
+) -> Pairs:
+    """A list in one cell of each row."""
+    return _paired(table, keys, [parts[cell] for cell in cells])
+
+
+def choices(table: Table, keys: list[str], columns: list[int], open_ended: bool) -> Pairs:
+    """A name in each of these columns, and if ``open_ended`` in all to the right of them."""
+    wanted = [index in columns for index in range(columns[-1] + 1)]
+    chosen = [
+        tuple(
+            filter(
+                None,
+                itertools.compress(cells, itertools.chain(wanted, itertools.repeat(open_ended))),
+            )
+        )
+        for cells in table.rows()
+    ]
+    names = {name for row in chosen for name in row}
+    # A program pads rows with NA or 0, and writes 12.0 for 12 in a column that has gaps.
+    renamed = {name: name[:-2] for name in names if re.fullmatch(r"[0-9]+\.0", name)}
+    renamed = renamed if all(re.fullmatch(r"[0-9]+(\.0)?|\D+", name) for name in names) else {}
+    for padding in names & {"NA", "0"}:
+        if _pads(padding, chosen, len(columns)):
+            renamed[padding] = "N/A"
+    if renamed:
+        chosen = [tuple([renamed.get(name, name) for name in row]) for row in chosen]
+    return _paired(table, keys, chosen)
+
+
+def matrix(table: Table, keys: list[str], names: Mapping[int, str], graded: bool) -> Pairs:
+    """A column for each name, with a tick, or if ``graded`` with anything that does not say no."""
+    gaps = any("" in cells or len(cells) < table.width for cells in table.sample)
+    says: dict[str, bool] = {}
+    chosen = []
+    for row, (key, cells) in enumerate(zip(keys, table.rows(), strict=True)):
+        filled = [i for i, cell in enumerate(cells) if cell and says.get(cell, True) and i in names]
+        if TOTAL.fullmatch(key):
+            filled = []
+        for cell in {cells[index] for index in filled} - says.keys():
+            if not graded and not is_mark(cell):
+                raise table.fault(
+                    row,
+                    f"{quoted(cell)} is no mark for yes or no. If whatever fills a cell means "
+                    "yes, give --layout matrix.",
+                )
+            failed = gaps and cell in ("F", "0")  # a grade, and not a no
+            says[cell] = (failed or not is_denial(cell)) if graded else is_tick(cell)
+        chosen.append(tuple([names[index] for index in filled if says[cells[index]]]))
+    left, right = _paired(table, keys, chosen)
+    return left + [""] * len(names), right + list(names.values())
+
+
+def _pads(name: str, chosen: list[tuple[str, ...]], width: int) -> bool:
+    """Whether a name only fills rows up. No student takes one exam twice."""
+    holding = [row for row in chosen if name in row]
+    last = all(set(row[row.index(name) :]) == {name} for row in holding)
+    full = name == "NA" and all(len(row) == width for row in chosen)
+    return any(row.count(name) > 1 for row in holding) or (last and full)
+
+
+def _paired(table: Table, keys: list[str], chosen: Sequence[Sequence[str]]) -> Pairs:
+    left: list[str] = []
+    right: list[str] = []
+    for row, (key, names) in enumerate(zip(keys, chosen, strict=True)):
+        if not key and names:
+            raise table.fault(row, "the row's student or exam is missing.")
+        if key and not TOTAL.fullmatch(key):
+            left += [key] * max(1, len(names))
+            right += names or [""]
+    return left, right

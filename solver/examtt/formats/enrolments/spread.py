@@ -1,0 +1,156 @@
+"""Which columns of a wide table hold a student's exams."""
+
+import itertools
+import re
+from collections import Counter
+
+from examtt.errors import InputError
+from examtt.formats.enrolments.lists import are_codes
+from examtt.formats.enrolments.marks import is_grade, is_mark, is_missing, is_tick
+from examtt.formats.enrolments.table import Column, Table
+from examtt.formats.headings import Role, columns_of, is_attribute, meaning
+from examtt.formats.notes import warn
+from examtt.formats.tables import SPACES
+from examtt.formats.text import listed
+
+
+def open_columns(table: Table, key: Column, first: int = 0) -> list[int]:
+    """The columns from ``first`` on that are not known to be about the row's student or exam."""
+
+    def is_open(index: int) -> bool:
+        heading, cells = meaning(table.heading(index)), table.sample_columns[index]
+        if heading and not heading.serial and not all(map(is_mark, cells[:50])):
+            return heading.role == "exam" and table.header.count(table.header[index]) > 1
+        return index not in key and not is_attribute(table.heading(index))
+
+    columns = range(first, table.width)
+    return [
+        i
+        for i in columns
+        if (i == first > 0 or is_open(i))
+        and (table.heading(i) or not table.header or i > max(key, default=-1))
+    ]
+
+
+def serial_columns(table: Table, role: Role) -> list[int]:
+    """The columns headed like "Course 1" and "Course 2", or all alike. Codes go before titles."""
+    serial = columns_of(table.header, role, serial=True)
+    nouns = {heading.noun for _, heading in serial}
+    names = {cell for index, _ in serial for cell in table.sample_columns[index]}
+    has_first = any(re.search(r"(?<![0-9.])0?1\b|1st", table.header[index]) for index, _ in serial)
+    for index, heading in columns_of(table.header, role):
+        is_twin = table.header[max(0, index - 1) : index + 2].count(table.header[index]) > 1
+        # Beside "Course 1", a bare "Course" may be the degree.
+        belongs = not has_first or not names.isdisjoint(table.sample_columns[index])
+        if is_twin or (heading.noun in nouns and belongs):
+            serial.append((index, heading))
+    kinds: dict[str, list[str]] = {}
+    for _, heading in sorted(serial, key=lambda pair: pair[1].rank[1:]):
+        kinds.setdefault(heading.noun, []).append(heading.kind)
+    best = {
+        noun: max(each, key=lambda kind: 2 * each.count(kind) > max(map(each.count, each)))
+        for noun, each in kinds.items()
+    }
+    columns = sorted(index for index, heading in serial if heading.kind == best[heading.noun])
+    return columns if len(columns) > 1 else []
+
+
+def sharing_columns(table: Table, columns: list[int]) -> list[int]:
+    """Those of the columns whose names also occur in another, and any codes like theirs."""
+    names = {
+        i: {cell for cell in set(table.sample_columns[i]) if not is_missing(cell)} for i in columns
+    }
+    seen = Counter(name for each in names.values() for name in each)
+    sharing = [i for i in columns if any(seen[name] > 1 for name in names[i])]
+    if not sharing:
+        return []
+    coded = are_codes(name for index in sharing for name in names[index])
+
+    def belongs(index: int) -> bool:
+        is_ragged = index > sharing[-1] and len(table.sample_columns[index]) < len(table.sample)
+        if (
+            sharing[0] <= index <= sharing[-1]
+            or not names[index]
+            or (is_ragged and not table.header)
+        ):
+            return True
+        return coded and are_codes(names[index]) and _alike(names[index], names[sharing[0]])
+
+    if others := [index for index in columns if not belongs(index)]:
+        warn(
+            f"{table.path}: {', '.join(map(table.label, others[:5]))}: left out, as no exams. To "
+            "keep it, give --layout choices and the first exam column as --exam-column."
+        )
+    return [index for index in columns if index not in others]
+
+
+def without_flags(table: Table, columns: list[int]) -> list[int]:
+    """The columns but for those of yes and no, as one headed "Elective" may be."""
+
+    def is_flag(cells: set[str]) -> bool:
+        return all(map(is_mark, cells)) and any(is_tick(cell) and cell != "1" for cell in cells)
+
+    return [index for index in columns if not is_flag(set(table.sample_columns[index]))] or columns
+
+
+def _alike(some: set[str], others: set[str]) -> bool:
+    def makes(names: set[str]) -> set[tuple[bool, bool]]:
+        return {(name.isalpha(), name.isdecimal()) for name in names}
+
+    return makes(some) <= makes(others)
+
+
+def choices_without_heading(table: Table, key: Column, others: list[int]) -> list[int]:
+    """The columns of choices in a table without a header, if it has one row for each key."""
+    keys = table.column(key)
+    if len(set(keys)) < 0.9 * len(keys):
+        return []
+    names = {cell for index in others for cell in table.sample_columns[index]}
+    ragged = len({sum(map(bool, cells)) for cells in table.sample}) > 1
+    if all(cell.isdecimal() for cell in keys):
+        rising = all(int(a) <= int(b) for a, b in itertools.pairwise(c[:18] for c in keys))
+        unsure = (not rising and not names.isdisjoint(keys)) or (
+            len(others) == 2 and not ragged and all(map(str.isdecimal, names))
+        )
+    else:
+        unsure = not names.isdisjoint(keys)
+    if unsure:  # the first column may hold exams too, or number the rows
+        return []
+    if table.reading.name == SPACES and not are_codes(c for row in table.sample for c in row[1:]):
+        return []  # the words may be those of one name
+    return sharing_columns(table, others) or (others if ragged and are_codes(names) else [])
+
+
+def check_choices(table: Table, columns: list[int], doubtful: bool = False) -> None:
+    """Refuse results, which could pass for numbered exams. Some headings make them ``doubtful``."""
+    rows = [[c[i] for i in columns if i < len(c) and c[i] not in ("", "0")] for c in table.sample]
+    doubled = sum(len(set(row)) < len(row) for row in rows)
+    names = {cell for row in rows for cell in row}
+    fractions = any(not name.replace(".0", "").isalnum() and not is_missing(name) for name in names)
+    if are_grades(table, columns) and (20 * doubled > len(rows) or fractions or doubtful):
+        raise InputError(
+            f"{table.path}: {listed(sorted(names), 3)} may be exams, or marks in the exams that "
+            "head the columns. Give --layout choices or --layout matrix."
+        )
+
+
+def warn_of_left_out(table: Table, key: Column, columns: list[int]) -> None:
+    """Name a column that is not read, though it holds the same names as those that are."""
+    names = {cell for index in columns for cell in table.sample_columns[index]}
+    for index in set(open_columns(table, key)).difference(columns):
+        cells = {
+            cell
+            for cell in table.sample_columns[index]
+            if not is_missing(cell) and not is_grade(cell)
+        }
+        if 2 * len(cells & names) > len(cells):
+            warn(
+                f"{table.path}: {table.label(index)} is left out, though it seems to hold exams. "
+                "To keep it, give --layout choices and the first exam column as --exam-column."
+            )
+
+
+def are_grades(table: Table, columns: list[int]) -> bool:
+    """Whether these columns hold nothing but what could be results."""
+    cells = {cell for index in columns for cell in table.sample_columns[index]}
+    return all(is_grade(cell) or is_missing(cell) for cell in cells)

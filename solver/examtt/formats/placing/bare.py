@@ -1,0 +1,145 @@
+"""Timetables without headings that we know: an exam and its slot to a line, or all on one line."""
+
+import re
+from pathlib import Path
+
+from examtt.errors import InputError
+from examtt.formats.headings import plain
+from examtt.formats.placing import moments
+from examtt.formats.placing.entries import Entries, Entry, Exams, Request
+from examtt.formats.placing.scales import is_day, is_session
+from examtt.formats.tables import Reading, Row
+from examtt.formats.text import listed, whole_number
+
+_TITLE_ROWS = 10
+_MOMENT_CELLS = 6  # at most, as in Mon 4 May 2026 9:00 AM
+_NOT_WHEN = re.compile("(room|venue|hall|size|student|enrolment|duration|seat|capacity)(s|id|no)?")
+_PAIR = re.compile(r"""["']?(.+?)["']?(?:\s*(?:[:=,]|->)\s*|\s+)["']?([+-]?[0-9]+)["']?""")
+_BETWEEN_PAIRS = (r"[;|\n]", r"\)\s*,?\s*\(|\]\s*,?\s*\[", r"[,\n]", r"[\t\n]", r"\s")
+
+
+def last_words(text: str) -> list[Row]:
+    """Each line as all but its last word, and that word."""
+    lines = enumerate(text.split("\n"), 1)
+    return [(n, ["", *line.strip().rsplit(None, 1)][-2:]) for n, line in lines if line.strip()]
+
+
+def as_entries(rows: list[Row]) -> Entries:
+    """Rows of an exam and its slot."""
+    return Entries([Entry(line, cells[0], {"slot": cells[1]}) for line, cells in rows])
+
+
+def by_number(request: Request, candidates: list[Reading], exams: Exams) -> Entries:
+    """The entries in the columns that the user has numbered."""
+    given = {part: name for part, name in request.columns.items() if name}
+    if given.keys() == {"exam"} or not all(re.fullmatch("[1-9][0-9]?", n) for n in given.values()):
+        cause = f"no header has {listed(given.values())} and the other columns that are needed"
+        raise _no_columns(request, candidates, cause)
+    places = {part: int(name) - 1 for part, name in given.items()}
+    last = max(places.values())
+    tables = [reading.top(request.path, None) for reading in candidates]
+    tables = [[(n, c + [""] * (last + 1 - len(c))) for n, c in rows] for rows in tables]
+    exam = places.pop("exam", min({0, 1, 2} - set(places.values())))
+    rows = max(
+        tables, key=lambda rows: exams.count(c[exam] for _, c in rows if c[exam:] and c[last])
+    )
+    rows = [(line, [*cells, "", ""]) for line, cells in rows]
+    entries = [
+        Entry(line, cells[exam], {part: cells[i] for part, i in places.items()}, tuple(cells))
+        for line, cells in rows[_first_exam(rows, exam, exams) :]
+    ]
+    labels = {part: f"column {index + 1}" for part, index in (places | {"exam": exam}).items()}
+    return Entries(entries, labels)
+
+
+def without_headings(request: Request, candidates: list[Reading], exams: Exams) -> Entries:
+    """The entries of two columns, of several to a line, or of an exam, a day and a session."""
+    text = candidates[0].text
+    tables = [reading.top(request.path, None) for reading in candidates if not reading.is_spaced]
+    tables = [[(line, [*cells, ""]) for line, cells in rows] for rows in tables]
+    rows = max([*tables, last_words(text)], key=lambda rows: _merit(rows, exams))
+    title = _title_rows(rows, exams)
+    is_crowded = any(any(cells[2:]) for _, cells in rows[title:])
+    if is_crowded or _merit(rows, exams)[0] < len(exams):
+        if in_a_row := _in_a_row(text, exams):
+            return as_entries(in_a_row)
+        if request.calendar and (dated := _dated(request.path, candidates, exams)):
+            return dated
+    if is_crowded or (title and _NOT_WHEN.fullmatch(plain(rows[title - 1][1][1]))):
+        needed = ". With over two columns, headings are needed" * is_crowded
+        raise _no_columns(request, candidates, f"there is no column 'slot'{needed}")
+    return as_entries(rows[title:])
+
+
+def _merit(rows: list[Row], exams: Exams) -> tuple[int, int, int]:
+    slotted = [cells[0] for _, cells in rows if whole_number(cells[1]) is not None]
+    named = sum(exams.find(name) is not None for name in slotted)
+    return named, len(slotted), sum(exams.find(cells[0]) is not None for _, cells in rows[:50])
+
+
+def _title_rows(rows: list[Row], exams: Exams) -> int:
+    """The rows down to a heading 'slot', or else those before the first with a slot or an exam."""
+    top = [cells for _, cells in rows[:_TITLE_ROWS]]
+    for count, cells in enumerate(top, 1):
+        if re.fullmatch("(time)?slot|period", cells[1], re.IGNORECASE):
+            return count
+    starts = (whole_number(c[1]) is not None or exams.find(c[0]) is not None for c in top)
+    return next((index for index, start in enumerate(starts) if start), 0)
+
+
+def _in_a_row(text: str, exams: Exams) -> list[Row] | None:
+    """Several entries to a line, as in "ALG 0;BIO 3", below any title."""
+    lines = text.split("\n")
+    for title in range(min(_TITLE_ROWS, len(lines))):
+        body = "\n".join(lines[title:]).strip().strip("{}[]() ,;\n")
+        for between in _BETWEEN_PAIRS:
+            items = [item.strip(' ,"\n') for item in re.split(between, body)]
+            pairs = [_PAIR.fullmatch(item) if len(item) < 500 else None for item in items if item]
+            cells = [list(pair.groups()) for pair in pairs if pair]
+            if len(cells) == len(pairs) and _mostly_exams(cells, exams):
+                return [(title + 1, pair) for pair in cells]
+        # With one separator for both purposes, only a single line can be counted off in twos.
+        for between in (r"[\s,;]+", "[,;\t]") if "\n" not in body else ():
+            words = [word.strip(' "') for word in re.split(between, body)]
+            cells = [words[index : index + 2] for index in range(0, len(words), 2)]
+            if len(words) == 2 * len(exams) and _mostly_exams(cells, exams):
+                return [(title + 1, pair) for pair in cells]
+        if exams.find((re.findall(r"[^\s,;]+", lines[title]) or [""])[0]) is not None:
+            break  # no title starts with an exam
+    return None
+
+
+def _mostly_exams(pairs: list[list[str]], exams: Exams) -> bool:
+    return 2 * sum(exams.find(name) is not None for name, _ in pairs) > len(pairs) > 0
+
+
+def _dated(path: Path, candidates: list[Reading], exams: Exams) -> Entries | None:
+    """Rows of an exam and then a day and a session, which no one could take for anything else."""
+    for reading in candidates:
+        rows = reading.top(path, None)
+        rows = rows[_first_exam(rows, 0, exams) :]
+        cells = rows[0][1] if rows and exams.find(rows[0][1][0]) is not None else []
+        for end in range(min(len(cells), _MOMENT_CELLS + 1), 1, -1):
+            day, session = moments.parted(" ".join(cells[1:end]))
+            if is_day(day) and is_session(session) and not day.replace(" ", "").isdecimal():
+                entries = [Entry(n, c[0], {"slot": " ".join(c[1:end])}, tuple(c)) for n, c in rows]
+                return Entries(entries, remark=reading.remark)
+    return None
+
+
+def _first_exam(rows: list[Row], column: int, exams: Exams) -> int:
+    """The place of the first row, below any title, that has an exam in this column."""
+    top = enumerate(cells[column] for _, cells in rows[:_TITLE_ROWS])
+    return next((place for place, cell in top if exams.count([cell])), 0)
+
+
+def _no_columns(request: Request, candidates: list[Reading], cause: str) -> InputError:
+    tops = [
+        row[1] for each in candidates if not each.is_spaced for row in each.top(request.path, 5)
+    ]
+    header: list[str] = max([[], *tops], key=len)
+    return InputError(
+        f"{request.path}: {cause}. The likeliest header has {listed(header, 12)}. Name the "
+        "columns, all by heading or all by number from 1, with --timetable-exam-column, "
+        "--slot-column and --day-column."
+    )

@@ -1,0 +1,191 @@
+"""Timetables in tables whose headings say which columns tell when an exam is."""
+
+import re
+from collections.abc import Sequence
+
+from examtt.errors import InputError
+from examtt.formats.delimiters import usual_width
+from examtt.formats.headings import columns_of, named_column, plain
+from examtt.formats.placing import moments
+from examtt.formats.placing.entries import Entries, Entry, Exams, Request
+from examtt.formats.tables import Reading, Row
+from examtt.formats.text import listed, quoted
+
+_HEADINGS = {  # for each part of "when", the best first
+    "slot": [
+        *(
+            f"{noun}{kind}"
+            for noun in ("slot", "timeslot", "period")
+            for kind in ("", "id", "number", "no", "(index|idx|num|nr|name|code|label)")
+        ),
+        "colou?r|creneau|periode|periodo|franja|zeitfenster",
+    ],
+    "time": [
+        "start(s|ing)?(time|at|hour)?|begin(s|n|time)?|(time)?from(time)?|timestart",
+        "times?|timings?|hours?|timeofday|uhrzeit|zeit|heure|hora|horario|orario|ora|saat|jam",
+    ],
+    "session": ["(session|sitting|shift|block|sesi|turno)(id|number|no|name|time)?|ampm|fnan"],
+    "date": [
+        "(start|day|dayand)?date(s|time|andtime|day|andday)?|when",
+        "datum|fecha|data|tarih|tanggal|termin",
+    ],
+    "day": [
+        "(week)?days?(id|number|num|no|index|idx|name|ofweek)?",
+        "tag|wochentag|jour|dia|giorno|gun|hari",
+    ],
+    "week": ["week(number|no)?|woche|semaine"],
+    "end": ["end(s|ing)?(time|at)?|finish(time)?|to|until|ende"],
+}
+_PATTERNS = {
+    part: [
+        re.compile(f"(exam|examination|assigned|scheduled|allocated|final)?({words})(ofexam.*)?")
+        for words in each
+    ]
+    for part, each in _HEADINGS.items()
+}
+_ASIDE = {"week", "end"}  # parts that alone do not say when
+_SECOND_WORD = re.compile(r".* (id|code|number|no\.?|name|title)|(start|end) time|time slot", re.I)
+_COLUMNS = 100  # that are searched for what no heading names
+_SESSIONS = 8  # of a day, at most
+
+
+def under_headings(request: Request, candidates: list[Reading], exams: Exams) -> Entries | None:
+    """The entries of a table whose header says when, if the file has one."""
+    found: dict[str, Entries] = {}
+    for reading in candidates:
+        head = _header(request, reading)
+        if head and (entries := _table(request, reading, head, exams)):
+            if reading.cells is None:
+                return entries
+            found[reading.name] = entries
+    if len(found) > 1:
+        raise InputError(
+            f"{request.path}: the sheets {listed(found)} all have a table. Name the sheet with "
+            "--timetable-sheet."
+        )
+    return next(iter(found.values()), None)
+
+
+def _header(request: Request, reading: Reading) -> Row | None:
+    """The row with the most headings. A title may hold one too, such as "Session"."""
+
+    def known(row: Row) -> int:
+        return len(_parts(request, row[1])) + len(columns_of(row[1], "exam"))
+
+    rows = [row for row in reading.top(request.path) if len(row[1]) <= 10 * _COLUMNS]
+    if reading.is_spaced and rows:
+        width = usual_width(rows)
+        rows = [(n, cells if len(cells) == width else _joined(cells)) for n, cells in rows]
+        rows = [row for row in rows if len(row[1]) in (width, known(row))]
+    heads = [row for row in rows if len(row[1]) > 1 and _parts(request, row[1]).keys() - _ASIDE]
+    return max(heads, key=lambda row: (known(row), len(row[1])), default=None)
+
+
+def _joined(words: list[str]) -> list[str]:
+    """The words, with those that make one heading together, such as "Start time"."""
+    cells: list[str] = []
+    for word in words:
+        if cells and _SECOND_WORD.fullmatch(f"{cells[-1]} {word}"):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    return cells
+
+
+def _parts(request: Request, header: list[str]) -> dict[str, int]:
+    """The column of each part of "when". Empty unless the header has those that the user named."""
+    keys, parts = [plain(cell.partition("(")[0][:50]) for cell in header], {}
+    for part, patterns in _PATTERNS.items():
+        for pattern in reversed(patterns):
+            if found := [index for index, key in enumerate(keys) if pattern.fullmatch(key)]:
+                parts[part] = min(found, key=lambda index: len(keys[index]))
+    for part, rivals in ("slot", ("time", "session")), ("day", ("date",)):
+        if name := request.columns[part]:
+            if name.isdecimal() or not (found := named_column(header, name)):
+                return {}
+            parts = {
+                p: index for p, index in parts.items() if p not in rivals and index != found[0]
+            }
+            parts[part] = found[0]
+    return parts
+
+
+def _table(request: Request, reading: Reading, head: Row, exams: Exams) -> Entries | None:
+    path, (line, header), parts = request.path, head, _parts(request, head[1])
+    keys, width = list(map(plain, header)), len(header)
+    rows = [row for row in reading.rows(path) if row[0] > line]
+    rows = [(n, cells) for n, cells in rows if any(k := list(map(plain, cells))) and k != keys]
+    padded = [tuple(cells + [""] * (width - len(cells))) for _, cells in rows]
+    columns = [[cells[index] for cells in padded] for index in range(min(width, _COLUMNS))]
+    exam = _exam_column(request, head, columns, set(parts.values()), exams)
+    if exam is None:
+        return None
+    if "slot" in parts and (count := header.count(name := header[parts["slot"]])) > 1:
+        raise InputError(f"{path}, line {line}: {count} columns are headed {name!r}.")
+    for number, cells in rows if reading.cells is None else ():
+        if any(cells[width:]) or (reading.is_spaced and len(cells) < width):
+            if reading.is_spaced and width == 2:
+                return None  # names with spaces, as in a file without a header
+            raise InputError(
+                f"{path}, line {number}: {len(cells)} cells under {width} headings. "
+                f"A value that holds {reading.name!r} needs quotes."
+            )
+    if reading.cells is None and any("\n" in cell for cells in padded for cell in cells):
+        reading.check_quotes(path)
+    if [*parts] == ["date"] and all(re.fullmatch("[0-9]{1,3}", c[parts["date"]]) for c in padded):
+        return None  # small numbers are no dates, and nothing says that they are slots
+    parts |= _unnamed_parts(columns, parts | {"exam": exam}) if request.calendar else {}
+    entries = [
+        Entry(number, cells[exam], {part: cells[index] for part, index in parts.items()}, cells)
+        for (number, _), cells in zip(rows, padded, strict=True)
+    ]
+    labels = {part: quoted(header[index]) for part, index in (parts | {"exam": exam}).items()}
+    return Entries(entries, labels, reading.remark)
+
+
+def _unnamed_parts(columns: list[list[str]], parts: dict[str, int]) -> dict[str, int]:
+    """A column of days, or of sessions, that the others need and its heading does not reveal."""
+
+    def is_day(cell: str) -> bool:
+        is_date = re.search("[a-z]|[-/.].*[-/.]", cell.lower()) and moments.dates(cell)
+        return bool(is_date) or moments.weekday(cell) is not None or cell.lower().startswith("day ")
+
+    def is_session(cell: str) -> bool:
+        time = moments.clock(cell) if re.search("(?i):|[ap]m", cell) else None
+        return bool((time and (time.start >= 6 * 60 or not time.bare)) or moments.part_of_day(cell))
+
+    others = {i: set(cells) for i, cells in enumerate(columns) if i not in parts.values()}
+    slots = set(columns[parts["slot"]]) if parts.get("slot", _COLUMNS) < _COLUMNS else set()
+    for part, fits, rivals in (
+        ("date", is_day, {"date", "day"}),
+        ("time", is_session, {"slot", "time", "session"}),
+    ):
+        if rivals.isdisjoint(parts) and len(slots) <= _SESSIONS:
+            for index, cells in others.items():
+                if len(cells) > 1 and all(map(fits, cells)):
+                    return {part: index}
+    return {}
+
+
+def _exam_column(
+    request: Request, head: Row, columns: Sequence[list[str]], taken: set[int], exams: Exams
+) -> int | None:
+    """The column that names the most exams: under a usual heading, or else the only one."""
+    line, header = head
+    if name := request.columns["exam"]:
+        places = {str(index + 1): index for index in range(len(header))}
+        return next(iter(named_column(header, name)), places.get(name))
+    usual = [index for index, _ in columns_of(header, "exam") if index < len(columns)]
+    if exams.count(header) and not usual:
+        return None  # a row of data, in which "Day" or the like is an exam's name
+    counts = {i: exams.count(cells) for i, cells in enumerate(columns) if i not in taken}
+    usual = [index for index in usual if 2 * counts.get(index, 0) > len(exams)]
+    if usual:
+        return max(usual, key=counts.__getitem__)
+    best = [index for index, count in counts.items() if count == max(counts.values()) > 0]
+    if any(columns[index] != columns[best[0]] for index in best):
+        raise InputError(
+            f"{request.path}, line {line}: the exams may be in any of "
+            f"{listed(header[index] for index in best)}. Name one with --timetable-exam-column."
+        )
+    return best[0] if best else None

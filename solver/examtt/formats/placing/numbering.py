@@ -1,0 +1,135 @@
+"""From the cells that say when each exam is, to slots."""
+
+import functools
+from collections.abc import Callable
+
+from examtt.errors import InputError
+from examtt.formats.names import filled_down
+from examtt.formats.placing import grid, moments, scales
+from examtt.formats.placing.entries import Entries, Request
+from examtt.formats.placing.scales import Scale
+from examtt.formats.text import quoted, whole_number
+
+_SESSION_PARTS = ("slot", "time", "session")  # the best first
+
+
+class Numbering:
+    """Numbers the slots of one file."""
+
+    def __init__(self, request: Request, entries: Entries) -> None:
+        self.request, self.rows, self.labels = request, entries.rows, dict(entries.labels)
+        cells = {part: [row.when[part] for row in self.rows] for part in self.rows[0].when}
+        self.cells = {part: column for part, column in cells.items() if any(column)} or cells
+        if request.calendar:
+            self._part_days_from_sessions()
+        self.day_part = next((part for part in ("date", "day", "week") if part in self.cells), "")
+
+    def numbered(self) -> tuple[list[int], str]:
+        """Each entry's slot from 0, and in words how it was found."""
+        request, part = self.request, next(iter(self.cells)) if len(self.cells) == 1 else "slot"
+        read = moments.labelled if request.calendar else whole_number
+        numbers = scales.each(self.cells.get(part, [""]), read)
+        is_calendar = numbers and part in ("date", "time") and max(numbers) > request.slots
+        if numbers and not is_calendar and self._run_on(numbers):
+            return self._as_given(numbers, part)
+        if numbers and not request.calendar and not is_calendar:
+            raise InputError(
+                f"{request.path}: its slots do not run on through its days, as those of a .sol "
+                "file must. Save a timetable of days and sessions as .csv."
+            )
+        part, sessions = self._sessions() if request.calendar else ("", None)
+        if sessions and sessions.numbers and self._run_on(sessions.numbers):
+            return self._as_given(sessions.numbers, part)
+        if not (request.calendar and self.day_part):
+            column = self.cells.get("slot") or next(iter(self.cells.values()))
+            raise self._fault(column, lambda cell: whole_number(cell) is not None, "no slot")
+        slots, words = grid.combined(request, self.rows, self._days, sessions)
+        labels = dict.fromkeys(filter(None, map(self.labels.get, (self.day_part, part))))
+        return slots, f"slots{' from ' * bool(labels)}{' and '.join(labels)}, {words}"
+
+    def _part_days_from_sessions(self) -> None:
+        cells = self.cells
+        for part in {"date", "day"} & cells.keys():
+            filled = list(filter(None, cells[part]))
+            if len(cells) > 1 and len(set(filled)) == len(filled):
+                cells[part] = filled_down(cells[part])  # merged cells, saved as text
+        for part in ("date", "day", *_SESSION_PARTS):
+            parted = {cell: moments.parted(cell) for cell in set(cells.get(part, []))}
+            if not parted or not all(day and session for day, session in parted.values()):
+                continue
+            days, sessions = map(list, zip(*map(parted.__getitem__, cells[part]), strict=True))
+            if part not in _SESSION_PARTS:
+                cells[part] = days
+                if len(set(sessions)) > 1:  # a workbook's dates all have the time 00:00
+                    cells.setdefault("time", sessions)
+            elif scales.is_day(days[0]):
+                cells[part] = sessions
+                if "date" not in cells and (moments.dates(days[0]) or "day" not in cells):
+                    cells["date"] = days
+
+    def _run_on(self, numbers: list[int]) -> bool:
+        """Whether numbered slots run on through all days, and do not start again each morning."""
+        if not self.day_part or len(self.cells) == 1:
+            return True
+        days = self.cells[self.day_part]
+        spelt = zip(numbers, map(str.lower, days), self.cells.get("week", numbers), strict=True)
+        if self.request.slots_per_day or len({s for s in spelt if s[1]}) > len(set(numbers)):
+            return False
+        try:
+            scale = self._days
+        except InputError:
+            return True
+        in_order = [day for _, day in sorted(zip(numbers, scale.places, strict=True))]
+        return in_order == sorted(in_order) or scale.size * max(numbers) > self.request.slots
+
+    def _as_given(self, numbers: list[int], part: str) -> tuple[list[int], str]:
+        """Slots are from 0, or from 1 if the one is used that only those have."""
+        slots = self.request.slots
+        first = int(min(numbers) >= 1 and slots in numbers)
+        for number, row in zip(numbers, self.rows, strict=True):
+            if not 0 <= number - first < slots:
+                raise InputError(
+                    f"{self.request.path}, line {row.line}: slot {number} is out of range: the "
+                    f"{slots} slots run from {first} to {slots - 1 + first}."
+                )
+        place = f" in {self.labels[part]}" if part in self.labels else ""
+        return [number - first for number in numbers], f"slots{place} as numbered, from {first}"
+
+    def _sessions(self) -> tuple[str, Scale | None]:
+        """The first column that tells the sessions of a day apart."""
+        parts = [part for part in _SESSION_PARTS if part in self.cells]
+        if parts == ["time", "session"] and all(map(str.isdecimal, self.cells["time"])):
+            parts.reverse()  # a "Time" of 120 is a duration
+        found: tuple[str, Scale | None] = "", None
+        for part in parts:
+            column = self.cells[part]
+            scale = scales.of_sessions(column, part == "time")
+            if scale and len(set(scale.places)) > 1:
+                return part, scale
+            # A column may be about something else, as "Summer" under "Session" is.
+            is_aside = not any(map(scales.is_session, set(column))) and (
+                part != parts[-1] or len(set(column)) == 1
+            )
+            if not scale and not is_aside:
+                raise self._fault(column, scales.is_session, "no slot, session or time of day")
+            found = found if found[1] or (part != parts[0] and not self.day_part) else (part, scale)
+        return found
+
+    @functools.cached_property
+    def _days(self) -> Scale:
+        column = self.cells[self.day_part]
+        weekdays = self.cells.get("day") if self.day_part == "date" else None
+        weeks = self.cells.get("week") if self.day_part != "week" else None
+        if scale := scales.of_days(self.request, column, weekdays, weeks):
+            return scale
+        raise self._fault(column, scales.is_day, "no day or date")
+
+    def _fault(self, column: list[str], fits: Callable[[str], bool], what: str) -> InputError:
+        row = next((row for row, cell in enumerate(column) if not fits(cell)), None)
+        if row is None:
+            row = next((row for row, cell in enumerate(column) if cell != column[0]), 0)
+            what = "not written like the others"
+        return InputError(
+            f"{self.request.path}, line {self.rows[row].line}: expected an exam and its slot, but "
+            f"{quoted(column[row])} is {what}."
+        )
