@@ -7,6 +7,7 @@ shuffling the runs within each block, which holds for noise of any shape.
 """
 
 import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -24,6 +25,8 @@ BATCH_VALUES = 2_000_000  # how many resampled values are held at a time
 _MAX_COLUMNS, _MAX_ENTRIES = 600, 20_000_000  # of a model with interactions
 _LEAST_DF, _AMPLE_DF = 4, 30  # for the noise. Between the two, it must keep a share of the runs:
 _LEAST_DF_SHARE = 0.2
+_SPARSE = 0.5  # where a smaller share of the cells ran, interactions blur the main effects,
+_SPARSE_DF_SHARE = 2 / 3  # so the noise must keep this share of the runs
 
 
 class BlockedModel:
@@ -39,11 +42,16 @@ class BlockedModel:
         if experiment.block:
             self._extend([(place, len(places)) for place in places], "effects by block")
         self.noise = Noise(self._fit)
+        self._estimators: dict[Product, Values] = {}
         self.terms = self._tested()
 
     def fit(self, products: list[Product]) -> Fit:
         """The fit of some terms to the experiment's loss."""
         return Fit(self.coding.of_runs(products), self.experiment.loss, self.experiment.blocks)
+
+    def weights(self, product: Product, contrasts: Values) -> Values:
+        """For each contrast of a term's columns, the runs' weights in it as its test sees it."""
+        return self._fit.basis @ (self._estimators[product] @ contrasts.T)
 
     def _extend(self, more: list[Product], what: str) -> None:
         more = [product for product in more if self.coding.width(product)]
@@ -54,8 +62,7 @@ class BlockedModel:
             self.notes.append(f"There are too many levels for {what}, so they count as noise.")
             return
         fit = self.fit([*self.products, *more])
-        needed = np.clip(_LEAST_DF_SHARE * len(fit.response), _LEAST_DF, _AMPLE_DF)
-        if fit.residual_df < min(needed, self._fit.residual_df):
+        if fit.residual_df < min(_df_needed(self.experiment), self._fit.residual_df):
             self.notes.append(f"There are too few runs for {what}, so they count as noise.")
         else:
             self.products, self._fit = [*self.products, *more], fit
@@ -83,6 +90,8 @@ class BlockedModel:
                 term.note = "too few runs"
             else:
                 spaces[product] = space
+                own = space.T @ fit.coordinates[:, owners == index]
+                self._estimators[product] = space @ np.linalg.pinv(own).T
         if spaces:
             self._test([terms[product] for product in spaces], list(spaces.values()))
         return terms
@@ -108,6 +117,15 @@ class BlockedModel:
             for block in np.unique(blocks):
                 batch[:, blocks == block] = rng.permuted(batch[:, blocks == block], axis=1)
             yield batch.T
+
+
+def _df_needed(experiment: Experiment) -> float:
+    """The degrees of freedom that interactions must leave for the noise."""
+    runs, ran = len(experiment.response), len(np.unique(experiment.cells, axis=0))
+    cells = math.prod(len(set(each.codes[each.active])) for each in experiment.factors)
+    if ran / max(cells, 1) < _SPARSE:
+        return _SPARSE_DF_SHARE * runs
+    return min(max(_LEAST_DF_SHARE * runs, _LEAST_DF), _AMPLE_DF)
 
 
 def batches(count: int, length: int) -> list[int]:

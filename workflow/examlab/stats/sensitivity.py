@@ -57,8 +57,8 @@ def _standard_error(model: BlockedModel, place: int) -> float | None:
     ]
     cells = np.tile(model.experiment.cells[0], (len(codes), 1))
     cells[:, place] = codes
-    columns = model.coding.of_cells(cells, model.coding.main)
-    weights = model.additive.weights(columns - columns.mean(axis=0))
+    columns = model.coding.of_cells(cells, [(place,)])
+    weights = model.weights((place,), columns - columns.mean(axis=0))
     return math.sqrt(2 * model.noise.variance(weights**2)[0].sum() / (len(codes) - 1)) or None
 
 

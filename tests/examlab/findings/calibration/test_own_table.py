@@ -110,6 +110,13 @@ def test_leaving_a_factor_empty_competes_when_nothing_else_explains_it():
     assert found.effects[0].matters
 
 
+def test_a_sparse_sample_spends_its_runs_on_the_main_effects():
+    frame = table(lambda t: 2 * (t.a == 0), 1, **dict.fromkeys("abcd", range(4)))
+    found = examlab.analyse(frame.sample(90, random_state=0), "y", [*"abcd"])
+    assert [term.factors for term in found.factorial.terms] == [["a"], ["b"], ["c"], ["d"]]
+    assert found.effects[0].matters
+
+
 def test_a_missing_cell_is_recommended_only_if_its_levels_all_met():
     frame = table(lambda t: 5 * (t.a + t.b + t.c), a=[0, 1], b=[0, 1], c=[0, 1])
     found = examlab.analyse(frame[frame.a + frame.b + frame.c > 0], "y", [*"abc"])

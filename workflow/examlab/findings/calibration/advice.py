@@ -35,25 +35,29 @@ def level_text(level: str | None) -> str:
     return level or "(inactive)"
 
 
+def standing(effect: Effect) -> str:
+    """Whether a factor that was tested matters, in a word or three."""
+    return ("matters" if effect.matters else "undecided") + " on average" * effect.blocks_disagree
+
+
 def verdict(calibration: Calibration, effect: Effect) -> str:
     """Whether a factor matters, and by how much."""
     if effect.p is None:
         return f"Not tested: {effect.note}."
     others = [each for each in effect.levels if each.level != effect.best]
-    average = " on average" * effect.blocks_disagree
-    text = f"{'Matters' if effect.matters else 'Undecided'}{average} ({p_phrase(effect.p)})."
+    text = f"{standing(effect).capitalize()} ({p_phrase(effect.p)})"
+    partners = effect.depends_on
+    text += f", depending on {_labelled(calibration, partners)}." if partners else "."
     if effect.size:
         worst = next(each.level for each in others if each.loss == effect.size)
         shown = (effect.size.low or 0) > 0
-        text += (
+        text += " With the best settings for each," * bool(partners) + (
             f" {level_text(worst)} {'is' if shown else 'seems'} worse than "
             f"{level_text(effect.best)} by {_with_unit(calibration, effect.size.estimate)} "
             f"({interval(calibration, effect.size)})."
         )
     if effect.matters and (tied := [level_text(each.level) for each in others if not each.worse]):
         text += f" {listed(tied)} may be as good."
-    if effect.depends_on:
-        text += f" Its effect depends on {_labelled(calibration, effect.depends_on)}."
     return text
 
 

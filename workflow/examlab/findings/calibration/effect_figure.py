@@ -1,12 +1,13 @@
 """The figure of the blocked model's findings: what each level costs, overall and in each block."""
 
+import textwrap
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from examlab.findings.calibration.advice import level_text
+from examlab.findings.calibration.advice import level_text, standing
 from examlab.findings.calibration.choice import Calibration
 from examlab.findings.drawing.evidence import p_phrase
 from examlab.findings.drawing.style import COLOURS, WIDTH, notice, shortened, styled
@@ -17,6 +18,7 @@ _DWARFS = 4  # a factor whose effect is so many times any other's gets a scale o
 _BLOCK_MARKERS = "^vsPX<"  # more blocks than these all get the same small dot
 _BLOCK_COLOURS = COLOURS[2], COLOURS[3], COLOURS[4], COLOURS[1], COLOURS[7], "black"
 _WORSE, _UNDECIDED, _BEST = COLOURS[5], "#555555", COLOURS[0]
+_HEADING_WIDTH = 82  # characters
 _ROW = 0.21  # inches
 
 EFFECTS_CAPTION = (
@@ -35,7 +37,7 @@ def effects_figure(calibration: Calibration) -> Figure:
     effects = effects[:_MOST_FACTORS]
     apart = len(effects) > 1 and _size(effects[0]) > _DWARFS * max(map(_reach, effects[1:])) > 0
     groups = [effects[:1], effects[1:]] if apart else [effects]
-    rows = [sum(len(_shown(effect)) + 1 for effect in group) for group in groups]
+    rows = [sum(len(_shown(e)) + len(_heading(calibration, e)) for e in group) for group in groups]
     figure = Figure(figsize=(WIDTH, _ROW * sum(rows) + 0.5 * len(rows) + 0.6), layout="constrained")
     axes = figure.subplots(len(groups), squeeze=False, height_ratios=rows)[:, 0]
     label = (
@@ -66,13 +68,16 @@ def _shown(effect: Effect) -> list[LevelEffect]:
 def _draw(panel: Axes, calibration: Calibration, effects: list[Effect]) -> None:
     ticks, row = {}, 0
     for effect in effects:
-        panel.axhspan(row - 0.45, row + 0.45, color="#DEE4EA", linewidth=0, zorder=2)
+        heading = _heading(calibration, effect)
+        top, row = row, row + len(heading) - 1
+        panel.axhspan(top - 0.45, row + 0.45, color="#DEE4EA", linewidth=0, zorder=2)
         panel.text(
             0.005,
-            row,
-            _heading(calibration, effect),
+            (top + row) / 2,
+            "\n".join(heading),
             transform=panel.get_yaxis_transform(),
             va="center",
+            fontsize=8.5,
             fontweight="bold" if effect.matters else "normal",
         )
         for each in _shown(effect):
@@ -88,13 +93,14 @@ def _draw(panel: Axes, calibration: Calibration, effects: list[Effect]) -> None:
     panel.grid(axis="x")
 
 
-def _heading(calibration: Calibration, effect: Effect) -> str:
+def _heading(calibration: Calibration, effect: Effect) -> list[str]:
     label = shortened(calibration.labels[effect.factor], 32)
     if effect.p is None:
-        return f"{label}: not tested"
-    verdict = "matters" if effect.matters else "undecided"
-    differs = f", differs by {shortened(calibration.block or '', 12)}" * effect.blocks_disagree
-    return f"{label}: {verdict} ({p_phrase(effect.p)}){differs}"
+        return [f"{label}: not tested"]
+    parts = [f"{label}: {standing(effect)} ({p_phrase(effect.p)})"]
+    parts += [f"differs by {calibration.block}"] * effect.blocks_disagree
+    parts += [f"depends on {calibration.labels[name]}" for name in effect.depends_on]
+    return textwrap.wrap(", ".join(parts), _HEADING_WIDTH, max_lines=2, placeholder=" …")
 
 
 def _draw_level(

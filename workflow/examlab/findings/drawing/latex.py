@@ -28,7 +28,7 @@ _GAP, _SMALL_GAP = 12, 6  # points between columns
 _LINES, _SMALL_LINES = 36, 46  # of a float, beside its caption
 _LEAST_SCALE = 0.9  # what is only a little too wide is shrunk, not split
 _CAPITAL, _THIN = 1.5, 0.6  # the widths of such characters, in digits
-_TEXT_WIDTH, _HEADING_WIDTH = 30, 8  # characters after which a cell or a narrow heading wraps
+_TEXT_WIDTH, _HEADING_WIDTH = 34, 8  # characters after which a cell or a narrow heading wraps
 _RULE_LINES = 2  # the height of a part's rules and of the space around it
 
 _Lines = list[str]
@@ -40,10 +40,14 @@ def latex(table: Table) -> str:
     rows = [[Cell(text) for text in table.columns], *table.cells]
     texts = [[[" ".join(cell.text.split())] for cell in row] for row in rows]
     small = sum(_widths(texts, _DIGIT, _GAP)) > _LINE
-    parts = [list(columns)]
+    parts, font = [list(columns)], []
     if small:
         texts = _wrapped(table)
-        parts = _parts(_widths(texts, _SMALL_DIGIT, _SMALL_GAP), table.words)
+        widths = _widths(texts, _SMALL_DIGIT, _SMALL_GAP)
+        parts = _parts(widths, table.words)
+        spare = min((_LINE - sum(widths[each] for each in part)) / len(part) for part in parts)
+        gap = min(_SMALL_GAP + max(spare, 0), _GAP)
+        font.append(rf"\footnotesize\setlength{{\tabcolsep}}{{{int(gap / 2)}pt}}")
     heights = [max(map(len, row)) for row in texts]
     room, head = _SMALL_LINES if small else _LINES, heights[0] + _RULE_LINES
     floats: list[list[str]] = [[]]
@@ -63,7 +67,7 @@ def latex(table: Table) -> str:
             r"\begin{table}[htbp]",
             r"\centering",
             r"\addtocounter{table}{-1}\caption[]{Continued.}" if index else caption,
-            *[rf"\footnotesize\setlength{{\tabcolsep}}{{{_SMALL_GAP // 2}pt}}"] * small,
+            *font,
             *body,
             r"\end{table}",
         ]
@@ -91,7 +95,13 @@ def _wrapped(table: Table) -> list[list[_Lines]]:
     body = [[textwrap.wrap(c.text, _TEXT_WIDTH) or [""] for c in row] for row in table.cells]
     headings = []
     for place, text in enumerate(table.columns):
-        width = max([_HEADING_WIDTH, *(len(line) for row in body for line in row[place])])
+        width = max(
+            [
+                _HEADING_WIDTH,
+                len(text) // 3 + 1,
+                *(len(line) for row in body for line in row[place]),
+            ]
+        )
         headings.append(textwrap.wrap(text, width, break_long_words=False) or [""])
     return [headings, *body]
 
