@@ -40,6 +40,10 @@ def test_it_finds_the_best_and_reports_every_call():
         assert [type(each) for each in settings.values()] == [float, str, int]
 
 
+def test_a_real_value_is_never_run_twice():
+    assert not tune(lambda s, i, seed: bowl(s), X, [0], 40).runs["x"].duplicated().any()
+
+
 def test_maximising_mirrors_minimising():
     low = tune(bowl, FACTORS, [0], 20, DEFAULTS)
     high = tune(lambda *call: -bowl(*call), FACTORS, [0], 20, DEFAULTS, maximise=True)
@@ -94,7 +98,7 @@ def test_a_level_that_often_goes_wrong_loses_to_a_steady_one(mishap):
 
 
 def test_a_large_study_folds_instances_into_blocks(monkeypatch):
-    monkeypatch.setattr("examlab.tuner.search.MAX_PICKS", 40)
+    monkeypatch.setattr("examlab.tuner.search.MAX_ROWS", 60)
     monkeypatch.setattr("examlab.tuner.model.MAX_ROWS", 60)
     result = tune(lambda s, i, seed: i * (5 + bowl(s, i, seed)), X, range(1, 21), 300)
     assert result.chosen["x"] == pytest.approx(0.3, abs=0.05)

@@ -15,6 +15,7 @@ from examlab.tuner.forecast import Forecast
 from examlab.tuner.points import Floats, Indices, labels
 from examlab.tuner.priors import NOISE, PRIVATE
 from examlab.tuner.process import Process, Sample
+from examlab.tuner.risk import Risk
 from examlab.tuner.scales import Scales
 from examlab.tuner.space import Space
 
@@ -27,8 +28,8 @@ FAILURE = (2.0, 10.0)
 FEW_MISHAPS = 3
 """So many bad results of good settings are left to chance. Failures never are."""
 
-LEAST_NOISE, LEAST_RISK_NOISE = 1e-5, 0.1
-"""Variances. Runs that all succeed agree exactly, which does not make them certain to."""
+LEAST_NOISE = 1e-5
+"""A variance, which keeps the matrices well conditioned where runs have no noise."""
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,7 @@ class Model:
         risks[evidence.valid] = self._mishaps(values) / self._failure
         self._risk = None
         if not evidence.valid.all() or np.count_nonzero(risks) > FEW_MISHAPS:
-            sample = self._sample(evidence, risks)
-            self._risk = fitting.first_fit(sample, LEAST_RISK_NOISE, warped=False)
+            self._risk = Risk(self._sample(evidence, risks))
 
     @property
     def noise(self) -> float:
@@ -86,8 +86,8 @@ class Model:
         """How much the noise of each instance's runs moves the mean."""
         return self.scales.spreads * np.sqrt(self._process.sample.noises[self._blocks])
 
-    def outlook(self, points: Floats) -> Outlook:
-        """What the model foretells of some points."""
+    def outlook(self, points: Floats, daring: float = 0) -> Outlook:
+        """What the model foretells of some points. ``daring`` makes light of an unsure risk."""
         warp, shares = self._process.warp, self._shares(self._process)
         forecast = Forecast(self._process, shares, points)
         # The mean is taken of the results themselves: that of warped scores would favour
@@ -95,9 +95,7 @@ class Model:
         ordinary = warp.undo(np.minimum(forecast.by_block(), self._process.scores.max())) @ shares
         risk = np.zeros(len(points))
         if self._risk:
-            shares = self._shares(self._risk)
-            scores = Forecast(self._risk, shares, points).by_block() @ shares
-            risk = np.clip(self._risk.warp.undo(scores), 0, 1)
+            risk = self._risk.at(points, self._shares(self._risk.process), daring)
         mean = ordinary + risk * np.maximum(self._failure - ordinary, 0)
         return Outlook(warp(mean), forecast, (1 - risk) * warp.slope(mean) / warp.slope(ordinary))
 

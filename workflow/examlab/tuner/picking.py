@@ -3,7 +3,7 @@
 import numpy as np
 
 from examlab.tuner.model import Model
-from examlab.tuner.points import Floats, Indices, Points, distinct
+from examlab.tuner.points import Floats, Indices, Points, distinct, labels
 
 WHOLE_GRID = 1500
 """A grid of up to so many cells is scored whole."""
@@ -13,6 +13,9 @@ BROOD, GENERATIONS, PARENTS = 300, 3, 8
 
 BOLDNESS = (0.0, 1.0, 2.0, 3.0)
 """Candidates are ranked by their score less so many standard deviations."""
+
+DARING = 1.0
+"""The search takes the risk of failure for so many deviations lower, and so probes its edge."""
 
 SHORTLIST = 75
 """For each boldness, so many candidates are compared jointly."""
@@ -26,7 +29,9 @@ CAUTION = 0.5
 
 def best_point(model: Model, points: Points, rng: np.random.Generator) -> Floats:
     """The point with the best mean by the model. It need not have been run."""
-    pool, scores, deviations = _candidates(model, points, (-CAUTION,), 2 * GENERATIONS, rng)
+    pool, scores, deviations = _candidates(
+        model, points, (-CAUTION,), -CAUTION, 2 * GENERATIONS, rng
+    )
     return pool[np.argmin(scores + CAUTION * deviations)]
 
 
@@ -34,46 +39,53 @@ def next_points(
     model: Model, points: Points, count: int, repeats: int, rng: np.random.Generator
 ) -> Floats:
     """The points that, run ``repeats`` times each, best tell apart those that may be the best."""
-    pool, scores, deviations = _candidates(model, points, BOLDNESS, GENERATIONS, rng)
+    pool, scores, deviations = _candidates(model, points, BOLDNESS, DARING, GENERATIONS, rng)
     pool = pool[_leaders(scores, deviations, BOLDNESS, max(SHORTLIST, count))]
-    outlook = model.outlook(pool)
+    pool = distinct(np.array([points.encode(points.decode(point)) for point in pool]))  # rounded
+    outlook = model.outlook(pool, DARING)
     covariance = outlook.covariance()
-    draws = posterior_draws(outlook.scores, covariance, DRAWS, rng)
-    winners = np.argsort(draws, axis=1)[:, :2]  # with the runner-up, a sure leader has a rival
-    contenders, wins = np.unique(winners, return_counts=True)
-    chances = wins / wins.sum()
-    covariance = covariance[np.ix_(contenders, contenders)]
+    chances = _chances(outlook.scores, covariance, rng)
+
+    # A real value is run once: its neighbour tells as much, and more if there is no noise.
+    once = points.has_real(pool)
+    names = labels(np.vstack([pool, model.evidence.points]))
+    spent = once & np.isin(names[: len(pool)], names[len(pool) :])
+    kept = chances > 0
+    kept[np.lexsort([outlook.scores, spent])[: count * once.any()]] = True
+    pool, chances, once, spent = (each[kept] for each in (pool, chances, once, spent))
+    covariance = covariance[np.ix_(kept, kept)]
 
     picks = []
     for _ in range(count):
         variances = np.maximum(covariance.diagonal(), 0) + model.noise / repeats
-        contrasts = covariance - chances @ covariance
-        worth = chances @ contrasts**2 / variances
-        pick = int(np.argmax(worth))
-        covariance = covariance - np.outer(covariance[pick], covariance[pick] / variances[pick])
-        picks.append(contenders[pick])
+        worth = chances @ (covariance - chances @ covariance) ** 2 / variances
+        pick = int(np.argmax(worth if spent.all() else np.where(spent, -1, worth)))
+        covariance -= np.outer(covariance[pick], covariance[pick] / variances[pick])
+        spent[pick] = once[pick]
+        picks.append(pick)
     return pool[picks]
 
 
-def posterior_draws(
-    scores: Floats, covariance: Floats, count: int, rng: np.random.Generator
-) -> Floats:
-    """Rows of scores that the runs leave possible."""
+def _chances(scores: Floats, covariance: Floats, rng: np.random.Generator) -> Floats:
+    """How often each point comes first or second in draws: so a sure leader has a rival too."""
     jitter = 1e-8 * (1 + covariance.trace()) * np.eye(len(scores))
-    return rng.multivariate_normal(scores, covariance + jitter, count, method="cholesky")
+    draws = rng.multivariate_normal(scores, covariance + jitter, DRAWS, method="cholesky")
+    winners = np.argpartition(draws, min(1, len(scores) - 1), axis=1)[:, :2]
+    return np.bincount(winners.ravel(), minlength=len(scores)) / winners.size
 
 
 def _candidates(
     model: Model,
     points: Points,
     boldness: tuple[float, ...],
+    daring: float,
     generations: int,
     rng: np.random.Generator,
 ) -> tuple[Floats, ...]:
     """Distinct allowed points, with their scores and the deviations of those."""
 
     def scored(pool: Floats) -> tuple[Floats, ...]:
-        outlook = model.outlook(pool)
+        outlook = model.outlook(pool, daring)
         return pool, outlook.scores, outlook.deviation()
 
     if (grid := points.grid(WHOLE_GRID)) is not None:

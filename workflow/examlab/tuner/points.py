@@ -85,6 +85,11 @@ class Points:
             mask[mask] = [self.admits(self.decode(point)) for point in points[mask]]
         return mask
 
+    def has_real(self, points: Floats) -> Mask:
+        """Which of the points have an active range of real numbers."""
+        real = [self._column[name] for name, span in self.space.ranges.items() if not span.integer]
+        return np.isfinite(points[:, real]).any(axis=1)
+
     def random(self, count: int, rng: np.random.Generator) -> Floats:
         """The allowed ones of so many random points."""
         full = self.from_cube(rng.random((count, len(self.sizes))))

@@ -8,14 +8,11 @@ from threadpoolctl import ThreadpoolController
 
 from examlab.tuner.design import assign_instances, instance_quotas, spread_points
 from examlab.tuner.evidence import Evidence
-from examlab.tuner.model import Model
+from examlab.tuner.model import MAX_ROWS, Model
 from examlab.tuner.picking import best_point, next_points
 from examlab.tuner.points import Points
 from examlab.tuner.space import Settings, Space
 from examlab.tuner.trials import Run
-
-MAX_PICKS = 600
-"""A larger budget runs each pick several times, which keeps the model small."""
 
 one_thread = ThreadpoolController().wrap(limits=1, user_api="blas")
 """Threads slow matrices this small, and their number could change a decision by rounding."""
@@ -41,7 +38,8 @@ class Search:
     def next_runs(self, size: int, budget: int) -> list[tuple[Settings, str]]:
         """Settings and instances for a round of ``size`` runs, in a search of ``budget`` in all."""
         evidence, rng = self.evidence, self._rng
-        repeats = math.ceil(budget / MAX_PICKS)
+        # A large budget runs each pick several times, which leaves the model room for two blocks.
+        repeats = math.ceil(budget * min(len(self.instances), 2) / MAX_ROWS)
         count = math.ceil(size / repeats)
         if self._varies():
             model = Model(self.points.space, evidence)
