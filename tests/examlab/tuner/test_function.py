@@ -41,7 +41,9 @@ def test_it_finds_the_best_and_reports_every_call():
 
 
 def test_a_real_value_is_never_run_twice():
-    assert not tune(lambda s, i, seed: bowl(s), X, [0], 40).runs["x"].duplicated().any()
+    factors = dict.fromkeys("xyz", X["x"])
+    runs = tune(lambda s, i, seed: bowl(s) + (s["y"] - s["z"]) ** 2, factors, [0], 40).runs
+    assert not runs.duplicated(list(factors)).any()
 
 
 def test_maximising_mirrors_minimising():

@@ -7,8 +7,8 @@ from sklearn.gaussian_process.kernels import Matern
 
 from examlab.tuner.basis import Basis, Cliff
 from examlab.tuner.cliffs import next_cliff
-from examlab.tuner.forecast import Forecast
 from examlab.tuner.points import Points, distinct
+from examlab.tuner.prediction import Prediction
 from examlab.tuner.priors import DISSENT, JOINT, NOISE, OWN, PRIVATE, Prior
 from examlab.tuner.process import OFFSET, Process, Sample
 from examlab.tuner.space import Space
@@ -77,10 +77,10 @@ def test_the_forecast_is_the_conditional_normal():
     gain = np.linalg.solve(of_runs(LOGS), whole[:40, 40:]).T
     mix = np.kron(shares, np.eye(3))
     covariance = mix @ (whole[40:, 40:] - gain @ whole[:40, 40:]) @ mix.T
-    forecast = Forecast(process, shares, new)
-    assert forecast.by_block().T.ravel() == pytest.approx(gain @ process.scores)
-    assert forecast.covariance() == pytest.approx(covariance)
-    assert forecast.deviation() ** 2 == pytest.approx(covariance.diagonal())
+    prediction = Prediction(process, shares, new)
+    assert prediction.by_block().T.ravel() == pytest.approx(gain @ process.scores)
+    assert prediction.covariance() == pytest.approx(covariance)
+    assert prediction.deviation() ** 2 == pytest.approx(covariance.diagonal())
 
 
 @pytest.mark.parametrize("jump", [0, 2])

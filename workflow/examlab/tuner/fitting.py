@@ -6,8 +6,8 @@ import numpy as np
 
 from examlab.tuner.basis import Basis
 from examlab.tuner.cliffs import next_cliff
-from examlab.tuner.forecast import Forecast
 from examlab.tuner.points import Floats
+from examlab.tuner.prediction import Prediction
 from examlab.tuner.priors import Prior
 from examlab.tuner.process import Process, Sample
 
@@ -18,6 +18,12 @@ MAX_CLIFFS = 3
 
 FREAK = 3.0
 """A run is cut back to so many standard deviations from what the other runs foretell."""
+
+FEW_MISHAPS = 3
+"""So many very bad runs of good settings are put down to chance."""
+
+DISASTER = 10.0
+"""In spreads. If most mishaps lie beyond it, every run beyond it is taken for one."""
 
 NOISE_PRIOR_RUNS = 10
 """A block's noise is taken for the common one, with the weight of so many runs."""
@@ -45,6 +51,24 @@ def without_freaks(process: Process) -> Floats:
     return np.where(beyond, process.warp.undo(process.scores - beyond), process.sample.values)
 
 
+def mishaps(process: Process) -> Floats:
+    """By how much each run exceeds what the others foretell, if it is a mishap, and else 0.
+
+    That is a run of good settings, so bad that the warp or the cut hides over a spread of it.
+    """
+    warp, values = process.warp, process.sample.values
+    foretold = np.maximum(process.scores - process.surprises()[0], process.scores.min())
+    expected = warp.undo(foretold)
+    seen = expected + (warp(without_freaks(process)) - foretold) / warp.slope(expected)
+    found = (expected < 1) & (values > np.maximum(seen, expected) + 1)
+    excess = np.where(found, values - expected, 0)
+    if np.count_nonzero(found) <= FEW_MISHAPS:
+        return np.zeros_like(excess)
+    disasters = values > DISASTER
+    # Disasters that happen to lie together look foreseen, and the gaps between them look safe.
+    return np.where(disasters, values, excess) if disasters[found].mean() > 0.5 else excess
+
+
 def block_noises(process: Process) -> Floats:
     """Each block's noise, as a multiple of the common variance."""
     sample, (surprises, deviations) = process.sample, process.surprises()
@@ -59,7 +83,7 @@ def block_noises(process: Process) -> Floats:
 def shared_values(process: Process, shares: Floats, values: Floats) -> tuple[Floats, Floats]:
     """For each run: what all blocks would give at its point, and how far ``values`` stray."""
     sample, warp = process.sample, process.warp
-    scores = Forecast(process, shares, sample.seen.points).shared()[sample.rows]
+    scores = Prediction(process, shares, sample.seen.points).shared()[sample.rows]
     expected = warp.undo(np.clip(scores, process.scores.min(), process.scores.max()))
     unexplained = np.sqrt(np.mean((warp(values) - warp(expected)) ** 2)) + 1e-9
     return expected, unexplained / warp.slope((values + expected) / 2)

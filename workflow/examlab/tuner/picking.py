@@ -14,7 +14,7 @@ BROOD, GENERATIONS, PARENTS = 300, 3, 8
 BOLDNESS = (0.0, 1.0, 2.0, 3.0)
 """Candidates are ranked by their score less so many standard deviations."""
 
-DARING = 1.0
+DARING = 2.0
 """The search takes the risk of failure for so many deviations lower, and so probes its edge."""
 
 SHORTLIST = 75
@@ -48,7 +48,7 @@ def next_points(
 
     # A real value is run once: its neighbour tells as much, and more if there is no noise.
     once = points.has_real(pool)
-    names = labels(np.vstack([pool, model.evidence.points]))
+    names = labels(np.vstack([pool, model.observed.points]))
     spent = once & np.isin(names[: len(pool)], names[len(pool) :])
     kept = chances > 0
     kept[np.lexsort([outlook.scores, spent])[: count * once.any()]] = True
@@ -90,7 +90,7 @@ def _candidates(
 
     if (grid := points.grid(WHOLE_GRID)) is not None:
         return scored(grid)
-    tried = distinct(model.evidence.points)
+    tried = distinct(model.observed.points)
     found = scored(distinct(np.vstack([tried[points.allowed(tried)], points.random(BROOD, rng)])))
     for _ in range(generations):
         pool, scores, deviations = found

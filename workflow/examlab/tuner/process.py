@@ -133,18 +133,14 @@ class Process:
         gradient[BEND] = change / _NUDGE
         return gradient + self.prior.precision @ (self.logs - self.prior.mean)
 
-    def residuals(self) -> Floats:
-        """How far each run's score lies from the posterior mean."""
-        row_noise = self.sizes[NOISE] / self.sample.row_weights
-        return self.scores - (self.means - row_noise * self.pulls)[self.sample.rows]
-
     def surprises(self) -> tuple[Floats, Floats]:
         """How far each run's score lies from what the other runs foretell, and its deviation."""
         sample, noise = self.sample, self.sizes[NOISE]
         row_noise = noise / sample.row_weights
+        residuals = self.scores - (self.means - row_noise * self.pulls)[sample.rows]
         unsure = (row_noise - row_noise**2 * self.inverse.diagonal())[sample.rows]
         rest = np.maximum(1 - unsure * sample.weights / noise, 1e-12)
-        return self.residuals() / rest, np.sqrt(noise / sample.weights / rest)
+        return residuals / rest, np.sqrt(noise / sample.weights / rest)
 
     def common(self, one: Seen, other: Seen) -> Floats:
         """The prior covariance of the smooth effects that all blocks share."""

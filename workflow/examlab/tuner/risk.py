@@ -3,45 +3,57 @@
 import itertools
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, softmax
 
 from examlab.tuner.fitting import first_fit
-from examlab.tuner.forecast import Forecast
 from examlab.tuner.points import Floats
+from examlab.tuner.prediction import Prediction
 from examlab.tuner.process import Sample
 
 LEAST_NOISE = 0.1
 """A variance. Runs that all succeed agree exactly, which does not make them certain to."""
 
-WIDTHS = (0.03, 0.06, 0.12, 0.25)
-"""Of the S-curves that are tried, as shares of the span of the process's predictions."""
+MIDDLES, WIDTHS = np.linspace(0.1, 0.9, 11), (0.03, 0.06, 0.12, 0.25)
+"""Of the S-curves, as shares of the span of the process's predictions."""
+
+UNSAFE = 0.2
+"""The nearer the least risk comes to this, the less the curves count against the process."""
+
+SUREST = 0.005
+"""No curve puts a probability nearer than this to 0 or 1."""
 
 
 class Risk:
-    """A process on values from 0 (well) to 1 (failed), seen through an S-curve.
+    """A process on values from 0 (well) to 1 (failed), seen through S-curves.
 
-    The process alone blurs the edge of a failing region, and ripples where all is safe. The curve
-    is the one that best turns each run's prediction from the other runs into its outcome.
+    The process alone blurs the edge of a failing region, and ripples where all is safe. A curve
+    counts by how well it turns each run's prediction from the other runs into its outcome.
     """
 
     def __init__(self, sample: Sample) -> None:
         self.process = process = first_fit(sample, LEAST_NOISE, warped=False)
-        foretold = process.warp.undo(process.scores - process.surprises()[0])
-        low, high = foretold.min(), foretold.max()
-        least, self._curve = np.inf, (0.5, 1.0, 0.0)
-        for middle, width in itertools.product(np.linspace(low, high, 13)[2:-2], WIDTHS):
-            width = width * (high - low) + 1e-9
-            curve = expit((foretold - middle) / width)
-            curve -= curve.mean()
-            height = max(curve @ sample.values / (curve @ curve + 1e-9), 0)
-            if (misfit := ((sample.values - height * curve) ** 2).sum()) < least:
-                least, self._curve = misfit, (middle, width, height)
+        foretold, outcomes = process.scores - process.surprises()[0], sample.values
+        low, span = foretold.min(), np.ptp(foretold) + 1e-9
+        middles, widths = np.transpose(list(itertools.product(MIDDLES, WIDTHS)))
+        self._middles, self._widths = low + span * middles, span * widths
+
+        curves = self._curves(foretold)
+        curves -= curves.mean(axis=0)
+        heights = np.maximum(outcomes @ curves / ((curves**2).sum(axis=0) + 1e-9), 0)
+        chances = np.clip(outcomes.mean() + heights * curves, SUREST, 1 - SUREST)
+        fits = outcomes @ np.log(chances) + (1 - outcomes) @ np.log1p(-chances)
+        self._heights = heights * softmax(fits)
+        # Where no place is safe yet, the curves are flat, and the process must point to safer ones.
+        self._slope = min(1, chances.min(axis=0) @ softmax(fits) / UNSAFE) ** 2
 
     def at(self, points: Floats, shares: Floats, daring: float) -> Floats:
-        """The risk above that of the safest points, at ``daring`` deviations below its estimate."""
-        forecast, (middle, width, height) = Forecast(self.process, shares, points), self._curve
-        scores = forecast.by_block() - daring * forecast.deviation()[:, None]
-        return (
-            np.minimum(height * expit((self.process.warp.undo(scores) - middle) / width), 1)
-            @ shares
-        )
+        """The risk, but for a small one that all share, at ``daring`` deviations below its estimate."""
+        prediction = Prediction(self.process, shares, points)
+        scores = prediction.by_block() - daring * prediction.deviation()[:, None]
+        steps = np.linspace(scores.min(), scores.max(), 500)  # a table, as the scores are many
+        curved, straight = self._curves(steps) @ self._heights, self.process.warp.undo(steps)
+        risks = np.clip(curved + self._slope * (straight - curved), 0, 1)
+        return np.interp(scores, steps, risks) @ shares
+
+    def _curves(self, scores: Floats) -> Floats:
+        return expit((scores[:, None] - self._middles) / self._widths)

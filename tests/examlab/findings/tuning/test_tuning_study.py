@@ -10,7 +10,7 @@ import yaml
 from examlab.findings.analysing import analyse_study
 from examlab.findings.kinds import read_study
 from examlab.findings.pages.study_page import render_study
-from examlab.findings.tuning import advice
+from examlab.findings.tuning import wording
 from examlab.study_files.manifest import MEASURED_COLUMNS, Manifest
 from examlab.tuner.rounds import Tuner
 from examlab.tuner.space import Space
@@ -98,7 +98,7 @@ def test_the_settings_and_the_gain_are_the_tuners_own(study):
     ]
     assert list(dict(result.confirmation.gain).values()) == pytest.approx(tuner.gain(history))
     assert "Use the chosen settings" in (folder / "summary.txt").read_text()
-    assert "1 held-out instance" in advice.basis(result.confirmation)
+    assert "1 held-out instance" in wording.basis(result.confirmation)
 
 
 def test_the_model_recovers_the_landscape(study):
@@ -141,20 +141,20 @@ def test_the_page_opens_with_the_answer_and_keeps_text_as_text(study, tmp_path):
 
 def test_a_flat_landscape_shows_no_gain(tmp_path):
     result, *_ = write_study(tmp_path, lambda settings: 0, runs=24)
-    assert advice.verdict(result).startswith("No gain over the defaults was shown")
-    assert "tune: {runs: 48}" in advice.next_step(result)
+    assert wording.verdict(result).startswith("No gain over the defaults was shown")
+    assert "tune: {runs: 48}" in wording.next_step(result)
 
 
 def test_better_defaults_are_to_be_kept(tmp_path):
     result, *_ = write_study(tmp_path, lambda settings: 3 * (settings["size"] > 5), runs=24)
-    assert advice.verdict(result).startswith("Keep the defaults. The chosen settings did worse")
+    assert wording.verdict(result).startswith("Keep the defaults. The chosen settings did worse")
 
 
 def test_without_defaults_the_choice_is_a_tried_one_and_unconfirmed(tmp_path):
     result, _, history = write_study(tmp_path, runs=24, defaults=None)
     assert result.chosen in [trial.settings for each in history for trial, _ in each]
     assert result.chosen["method"] == "anneal"
-    assert "No fresh runs" in advice.verdict(result)
+    assert "No fresh runs" in wording.verdict(result)
 
 
 def test_a_study_without_a_valid_run_says_so(tmp_path):

@@ -28,10 +28,10 @@ class Explainer:
 
     def __init__(self, model: Model) -> None:
         self.model, self.space, self.points = model, model.space, Points(model.space)
-        tried = distinct(model.evidence.points)
+        tried = distinct(model.observed.points)
         outlook = model.outlook(tried)
         order = np.argsort(outlook.scores + CAUTION * outlook.deviation(), kind="stable")
-        counts = Counter(labels(model.evidence.points).tolist())
+        counts = Counter(labels(model.observed.points).tolist())
         self.tried = [(self.points.decode(tried[row]), counts[row]) for row in order.tolist()]
         """The settings that were run, best first, and how often."""
 

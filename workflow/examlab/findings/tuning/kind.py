@@ -13,7 +13,7 @@ from examlab.findings.drawing.page import Block, Code, Heading, Picture
 from examlab.findings.drawing.table import Table
 from examlab.findings.interface import Kind
 from examlab.findings.study import Study
-from examlab.findings.tuning import advice
+from examlab.findings.tuning import wording
 from examlab.findings.tuning.search_figures import CAPTIONS, tuning_figures
 from examlab.findings.tuning.search_tables import settings_table, tuning_tables
 from examlab.findings.tuning.tuned import Tuned
@@ -28,14 +28,14 @@ class TuningKind(Kind[Tuned]):
         from examlab.findings.tuning.reviewing import review  # slow to import
 
         result = review(manifest, runs)
-        return result, mishap_note(runs, "counts against its settings") + advice.edge_notes(result)
+        return result, mishap_note(runs, "counts against its settings") + wording.edge_notes(result)
 
     def curves_by(self, result: Tuned) -> str:
         return "role"
 
     def summary(self, study: Study[Tuned]) -> list[str]:
         chosen = [f"  {name} = {value}" for name, value in study.result.chosen.items()]
-        return ["Chosen settings:", *chosen, advice.verdict(study.result)]
+        return ["Chosen settings:", *chosen, wording.verdict(study.result)]
 
     def files(self, study: Study[Tuned]) -> dict[str, str]:
         return {"settings.yaml": settings_text(study.manifest, study.result.chosen)}
@@ -52,15 +52,15 @@ class TuningKind(Kind[Tuned]):
 
     def answer(self, study: Study[Tuned]) -> list[Block]:
         result, manifest = study.result, study.manifest
-        blocks: list[Block] = [Heading("Chosen settings"), advice.verdict(result)]
+        blocks: list[Block] = [Heading("Chosen settings"), wording.verdict(result)]
         blocks.append(dataclasses.replace(settings_table(result), synthetic=study.synthetic))
         if result.confirmation and result.confirmation.sides:
             blocks.append(
-                f"{advice.basis(result.confirmation)} A point of RPD is one percent of the best "
+                f"{wording.basis(result.confirmation)} A point of RPD is one percent of the best "
                 "known penalty."
             )
-        blocks.append(advice.next_step(result))
-        if advice.gain_shown(result) and not manifest.arms[0].external:
+        blocks.append(wording.next_step(result))
+        if wording.gain_shown(result) and not manifest.arms[0].external:
             path = shlex.quote(f"results/{manifest.preset}/{manifest.study}/settings.yaml")
             blocks += ["To use the settings:", Code(f"examlab solve INSTANCE --settings {path}")]
         return blocks
@@ -72,7 +72,7 @@ class TuningKind(Kind[Tuned]):
         blocks: list[Block] = []
         if "confirmation" in tables:
             heading = Heading("Against the defaults", 3)
-            blocks += [heading, advice.verdict(study.result), tables["confirmation"]]
+            blocks += [heading, wording.verdict(study.result), tables["confirmation"]]
         if explanation := study.result.explanation:
             blocks += [
                 Heading("Settings that cannot be told from the chosen", 3),

@@ -10,8 +10,8 @@ from examlab.findings.tuning.explaining import Explainer
 from examlab.findings.tuning.history import read_history
 from examlab.findings.tuning.tuned import Axis, Confirmation, Interval, Round, Side, Tuned
 from examlab.study_files.manifest import Manifest
-from examlab.tuner.evidence import Evidence
 from examlab.tuner.model import Model
+from examlab.tuner.observations import Observations
 from examlab.tuner.points import Points
 from examlab.tuner.rounds import Tuner
 from examlab.tuner.search import one_thread
@@ -33,8 +33,8 @@ def review(manifest: Manifest, runs: pd.DataFrame) -> Tuned:
     before, fresh = split(history)
     if not before:
         raise InputError(f"{manifest.study}: runs.csv holds no run of the search.")
-    evidence = Evidence.of(before, points, instances)
-    explainer = Explainer(Model(space, evidence)) if evidence.valid.any() else None
+    observed = Observations.of(before, points, instances)
+    explainer = Explainer(Model(space, observed)) if observed.valid.any() else None
 
     confirmed = [trial.settings for trial, _ in fresh if trial.role == "chosen"]
     searched = explainer.tried[0][0] if explainer else before[0][0].settings

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.stats import qmc
 
-from examlab.tuner.evidence import Evidence
+from examlab.tuner.observations import Observations
 from examlab.tuner.points import Floats, Indices, Points, distinct, labels
 from examtt.errors import InputError
 
@@ -36,9 +36,9 @@ def spread_points(points: Points, count: int, tried: Floats, rng: np.random.Gene
     return np.resize(np.roll(known, -len(tried), axis=0), (count, known.shape[1]))
 
 
-def instance_quotas(evidence: Evidence, spreads: Floats, size: int, order: Indices) -> Indices:
+def instance_quotas(observed: Observations, spreads: Floats, size: int, order: Indices) -> Indices:
     """How many of a round's runs each instance gets. They join in ``order``, as runs allow."""
-    done = np.bincount(evidence.instances, minlength=len(order))
+    done = np.bincount(observed.instances, minlength=len(order))
     quotas = np.zeros_like(done)
     joining = order[done[order] == 0][: max(size // BLOCK_RUNS, not done.any())]
     quotas[joining] = min(BLOCK_RUNS, size)
@@ -50,12 +50,12 @@ def instance_quotas(evidence: Evidence, spreads: Floats, size: int, order: Indic
 
 
 def assign_instances(
-    picks: Floats, quotas: Indices, evidence: Evidence, rng: np.random.Generator
+    picks: Floats, quotas: Indices, observed: Observations, rng: np.random.Generator
 ) -> Indices:
     """An instance for each pick: one on which its point has run least, within the quotas."""
-    names = labels(np.vstack([picks, evidence.points]))
+    names = labels(np.vstack([picks, observed.points]))
     met = np.zeros((names.max() + 1, len(quotas)))
-    np.add.at(met, (names[len(picks) :], evidence.instances), 1)
+    np.add.at(met, (names[len(picks) :], observed.instances), 1)
     left, instances = quotas.copy(), np.zeros(len(picks), np.intp)
     for pick in rng.permutation(len(picks)):
         free = np.flatnonzero(left)

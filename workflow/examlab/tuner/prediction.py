@@ -9,7 +9,7 @@ from examlab.tuner.priors import DISSENT, OWN, PRIVATE
 from examlab.tuner.process import OFFSET, Process
 
 
-class Forecast:
+class Prediction:
     """At some points, for blocks with these ``shares`` of the mean."""
 
     def __init__(self, process: Process, shares: Floats, points: Floats) -> None:

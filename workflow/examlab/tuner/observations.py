@@ -13,7 +13,7 @@ from examlab.tuner.trials import Run
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Observations:
     """A row for each run. Lower results are better, and NaN is a failure."""
 
     points: Floats
