@@ -1,5 +1,6 @@
 """The calibration statistics on any table of results."""
 
+import contextlib
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from examlab.words import counted
 from examtt import limits
 from examtt.errors import InputError
 from examtt.formats.numbers import parse_numbers
-from examtt.formats.tables import Reading, has_columns, read_columns, readings
+from examtt.formats.tables import Reading, read_columns, readings
 
 MAX_FACTORS = 30
 
@@ -84,9 +85,10 @@ def _read(
     path: Path, candidates: list[Reading], names: list[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The named columns, and any that an export has besides, as text by line number."""
-    wanted, taken = {name: [name] for name in names}, {name.casefold() for name in names}
+    wanted = {name: [name] for name in names}
     for name in EXTRA_COLUMNS:
-        if name not in taken and has_columns(path, candidates, wanted | {name: [name]}):
+        with contextlib.suppress(InputError):  # it is absent, doubled, or one of the named
+            read_columns(path, candidates, wanted | {name: [name]})
             wanted[name] = [name]
     lines = dict(read_columns(path, candidates, wanted))
     if not lines:
