@@ -15,6 +15,7 @@ import pytest
 import yaml
 from project import INSTANCES, Project, calibration, wait_until, without_root_powers
 
+from examlab.findings.paper.claims import CLAIMS
 from examlab.study_files.layout import TEMPLATE
 
 RUNS = "results/mini/tune/runs.csv"
@@ -51,7 +52,7 @@ def test_the_whole_paper_in_miniature_and_what_a_second_call_does(tmp_path, edit
         )
     assert len(list(reports.glob("figures/figure[1-5].p*"))) == 10
     page = (reports / "index.html").read_text()
-    assert page.count(">no verdict<") == 12
+    assert page.count(">no verdict<") == len(CLAIMS)
     assert page.count("<img src=") == page.count('<img src="data:') > 10
 
     chosen = yaml.safe_load((tmp_path / "results/mini/calibrate_parhga/settings.yaml").read_text())

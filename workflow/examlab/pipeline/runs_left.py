@@ -1,5 +1,6 @@
 """How many of the workflow's runs are done, and how long the rest will take."""
 
+import contextlib
 import time
 
 from examlab.experiments.planning.forecast import wall_seconds
@@ -9,33 +10,47 @@ _TRUSTED_SHARE = 0.2
 """Once this share of the work is done, the pace so far replaces the forecast's."""
 
 
+class _Study:
+    """Its jobs leave a tick for each run that they do, on whichever machine they run."""
+
+    def __init__(self, status: Status) -> None:
+        plan, study = status.plan, status.plan.manifest.study
+        self.to_do, self.seconds = status.to_do, sum(map(sum, status.rounds))
+        self._ticks = plan.layout.ticks(study, plan.digest)
+        self._ticks.write_bytes(b"")
+        jobs = ((job, len(runs)) for job, runs in enumerate(status.missing) if runs)
+        self._open = {plan.layout.marker(study, plan.digest, job): runs for job, runs in jobs}
+        self._changed = 0
+
+    def finished(self) -> int:
+        """A run that proves to be in the store leaves no tick, and counts when its job ends."""
+        with contextlib.suppress(OSError):
+            if (changed := self._ticks.parent.stat().st_mtime_ns) != self._changed:
+                self._open = {path: runs for path, runs in self._open.items() if not path.exists()}
+                self._changed = changed
+            ended = self.to_do - sum(self._open.values())
+            return min(max(self._ticks.stat().st_size, ended), self.to_do)
+        return 0
+
+
 class RunsLeft:
-    """It counts the ticks that the jobs leave, on whichever machine they run."""
+    """The progress of some studies."""
 
     def __init__(self, statuses: list[Status], cores: int) -> None:
-        self.total = self.done = 0
-        self._studies = []
-        for status in statuses:
-            plan = status.plan
-            self.total += len(plan.runs)
-            ticks = plan.layout.ticks(plan.manifest.study, plan.digest)
-            ticks.write_bytes(b"")
-            if status.to_do:
-                self._studies.append((ticks, status.to_do, sum(map(sum, status.rounds))))
+        self.total = sum(len(status.plan.runs) for status in statuses)
+        self.done = self.total - sum(status.to_do for status in statuses)
+        self._studies = [_Study(status) for status in statuses if status.to_do]
         self._forecast = wall_seconds(statuses, cores)
         self._began = self._moved = time.monotonic()
         self._share = 0.0
-        self.look()
 
     def look(self) -> None:
         """Bring ``done`` up to date."""
-        self.done, spent, work = self.total, 0.0, 0.0
-        for ticks, to_do, seconds in self._studies:
-            finished = min(ticks.stat().st_size if ticks.exists() else 0, to_do)
-            self.done -= to_do - finished
-            spent, work = spent + seconds * finished / to_do, work + seconds
-        if work and spent / work > self._share:
-            self._share, self._moved = spent / work, time.monotonic()
+        finished = {study: study.finished() for study in self._studies}
+        self.done = self.total - sum(study.to_do - runs for study, runs in finished.items())
+        spent = sum(study.seconds * runs / study.to_do for study, runs in finished.items())
+        if spent and (share := spent / sum(study.seconds for study in finished)) > self._share:
+            self._share, self._moved = share, time.monotonic()
 
     @property
     def seconds(self) -> float:
