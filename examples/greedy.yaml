@@ -22,6 +22,7 @@ studies:
     replicates: 3
     budget: {seconds: 0.2}
     holdout: {instances: [synthetic-b], replicates: 4}
+    choice: recommended
 
   greedy_against_ours:
     arms:

@@ -23,7 +23,7 @@ def tools(tmp_path_factory):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_a_read_only_install_runs_the_demo_calibration(source, tools, tmp_path):
+def test_a_read_only_install_runs_a_calibration_and_a_tuning_study(source, tools, tmp_path):
     environment = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "EXAMLAB_DATA")}
     environment["EXAMLAB_CACHE"] = str(tmp_path / "cache")
 
@@ -39,7 +39,8 @@ def test_a_read_only_install_runs_the_demo_calibration(source, tools, tmp_path):
     try:
         run(*without_root_powers(), tools / "examlab", "init", "my project")
         run(
-            *(*without_root_powers(), tools / "snakemake", "--cores", 2, "calibrate_parhga"),
+            *(*without_root_powers(), tools / "snakemake", "--cores", 2),
+            *("calibrate_parhga", "tune_parhga"),
             *("--configfile", "config/demo.yaml", "--config", "budget_scale=0.05"),
             cwd=tmp_path / "my project",
         )
@@ -49,3 +50,5 @@ def test_a_read_only_install_runs_the_demo_calibration(source, tools, tmp_path):
     runs = tmp_path / "my project/results/demo/calibrate_parhga/runs.csv"
     assert len(runs.read_text().splitlines()) == 1 + 192
     assert (tmp_path / "my project/reports/demo/figures/figure3.pdf").exists()
+    tuned = tmp_path / "my project/results/demo/tune_parhga/settings.yaml"
+    assert "algorithm: parhga" in tuned.read_text()

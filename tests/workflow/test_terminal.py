@@ -69,5 +69,5 @@ def test_a_terminal_shows_runs_and_time_left_in_place_of_jobs(tmp_path):
     os.close(ours)
     assert process.wait() == 0
     assert b"| 0 of 8 runs done, about " in shown
-    assert b"| 4 of 8 runs done, about " in shown
+    assert b"| 4 of 8 runs done, " in shown
     assert not any(chat in shown for chat in (b"Finished job", b"steps (", b"Select jobs"))

@@ -67,23 +67,6 @@ def test_the_whole_paper_in_miniature_and_what_a_second_call_does(tmp_path, edit
     assert [rule in to_do for rule in ("_figure2", "_analyse", "_solve")] == [True, False, False]
 
 
-def test_the_example_solver_is_calibrated_held_out_and_compared(tmp_path):
-    project = Project(tmp_path)
-    studies = ["calibrate_greedy_holdout", "greedy_against_ours"]
-    targets = [f"results/mini/{study}/runs.csv" for study in studies]
-    project.snakemake(
-        *targets,
-        "--configfile",
-        "examples/greedy.yaml",
-        "--config",
-        "preset=mini",
-        "budget_scale=0.1",
-    )
-    for study, arms in zip(studies, [{"chosen", "defaults"}, {"greedy", "PARHGA"}], strict=True):
-        assert {row["arm"] for row in project.runs(study)} == arms
-        assert all(row["penalty"] for row in project.runs(study))
-
-
 @pytest.mark.parametrize("limit", [(), ("--max-jobs-per-timespan", "50/1s")])
 def test_the_scheduler_sets_timers_only_under_a_rate_limit_of_the_users(tmp_path, limit):
     project = Project(tmp_path)

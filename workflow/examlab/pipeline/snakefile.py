@@ -160,6 +160,9 @@ def code_of(*packages: str, but: tuple[str, ...] = ()) -> list[Path]:
 
 
 def step(arguments: str) -> str:
-    """A rule's shell command. It names this very Python, so nothing need be on PATH."""
+    """A rule's shell command. It names this very Python, so nothing need be on PATH.
+
+    Without ``exec``, SIGTERM would end the shell and with it the job, before the run is saved.
+    """
     command = shlex.join(COMMAND).replace("{", "{{").replace("}", "}}")
-    return f"{command} {arguments} 2>{{log:q}}"
+    return f"exec {command} {arguments} 2>{{log:q}}"

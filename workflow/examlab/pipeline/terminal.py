@@ -89,7 +89,7 @@ class Terminal(logging.Filter):
             elif shown < self._runs.total and (
                 time.monotonic() - said >= pause or self._runs.done == self._runs.total
             ):
-                print(self._state(), file=sys.stderr, flush=True)
+                sys.stderr.write(f"{self._state()}\n")  # in one piece, beside other threads
                 pause = min(1.5 * pause, _LONGEST_SILENCE)
                 said, shown = time.monotonic(), self._runs.done
 
@@ -97,5 +97,7 @@ class Terminal(logging.Filter):
         runs = self._runs
         state = f"{runs.done:,} of {runs.total:,} runs done"
         if runs.done == runs.total:
-            return f"{state}; analysing and drawing"
-        return f"{state}, about {duration(max(round(runs.seconds), 1))} left"
+            return state
+        if runs.seconds < 1:
+            return f"{state}, waiting for the rest"
+        return f"{state}, about {duration(round(runs.seconds))} left"

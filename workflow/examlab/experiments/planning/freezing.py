@@ -3,7 +3,7 @@
 from typing import Any
 
 from examlab.experiments.config.download import locate
-from examlab.experiments.config.instances import InstanceEntry, open_instance
+from examlab.experiments.config.instances import InstanceEntry, announce_instance, open_instance
 from examlab.experiments.config.programs import program_digest
 from examlab.experiments.config.resolving import ResolvedStudy
 from examlab.experiments.config.schema import SolverEntry
@@ -73,6 +73,7 @@ def _label(arm: ArmFacts, factor: str) -> str:
 
 
 def _facts(name: str, source: InstanceEntry) -> InstanceFacts:
+    announce_instance(name, source)
     instance = open_instance(name, source)
     known = lookup(instance)
     published = known.best_known_penalty if known else None

@@ -1,0 +1,67 @@
+"""Each how-to, typed as it stands into a new project."""
+
+import csv
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from examlab.cli.main import main
+
+DOCS = Path(__file__).parents[2] / "docs"
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```\n", re.M | re.S)
+SAVED_BEFORE = re.compile(r"Save this as `(.+)`:\s*$")
+SAVED_AFTER = re.compile(r"\s*Save that as `(.+?)`")
+
+
+def follow(page, folder, data=None):
+    """Save the page's files and run its commands. Returns what they printed."""
+    assert main(["init", str(folder)]) == 0
+    text, printed = (DOCS / page).read_text(encoding="utf-8"), ""
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    for block in BLOCK.finditer(text):
+        language, content = block.groups()
+        before, after = text[: block.start()], text[block.end() :]
+        if saved := SAVED_BEFORE.search(before) or SAVED_AFTER.match(after):
+            (folder / saved[1]).write_text(content, encoding="utf-8")
+        elif language == "sh":
+            done = subprocess.run(
+                ["bash", "-ec", content],
+                cwd=folder,
+                env=os.environ | {"PATH": path, "EXAMLAB_DATA": str(data or folder)},
+                capture_output=True,
+                text=True,
+            )
+            assert done.returncode == 0, done.stdout + done.stderr
+            printed += done.stdout
+    return printed
+
+
+def arms(path):
+    with path.open(newline="") as stream:
+        return {row["arm"] for row in csv.DictReader(stream) if row["penalty"]}
+
+
+def test_own_instances(tmp_path):
+    assert re.search(r"clashes +0", follow("own-instances.md", tmp_path))
+    assert (tmp_path / "load.png").exists()
+
+
+def test_own_results(tmp_path):
+    assert "tabu tenure = 20" in follow("own-results.md", tmp_path)
+    assert (tmp_path / "analysis/index.html").exists()
+
+
+def test_own_studies(tmp_path, shared_data):
+    follow("own-studies.md", tmp_path, shared_data / "toronto")
+    results = tmp_path / "results/mine"
+    assert arms(results / "calibrate_hhls_holdout/runs.csv") == {"chosen", "defaults"}
+    assert arms(results / "shootout/runs.csv") == {"tuned", "anneal"}
+
+
+def test_own_solver(tmp_path, shared_data):
+    printed = follow("own-solver.md", tmp_path, shared_data / "toronto")
+    assert "algorithm: mine" in printed
+    assert r"\begin{tabular}" in printed
+    assert arms(tmp_path / "results/example/greedy_against_ours/runs.csv") == {"greedy", "PARHGA"}
