@@ -52,7 +52,8 @@ def require_working(
             return
     message = (
         f"{plan.manifest.study} has stopped: {algorithm} failed in its first "
-        f"{counted(len(first), 'run')}. The last was\n{shlex.join(record.command or [])}\n{record.failure}\n"
+        f"{counted(len(first), 'run')}. The last was\n"
+        f"{shlex.join(record.command or [])}\n{record.failure}\n"
         "Once that is mended, the same command tries them again. If so many failures are to be "
         f"expected, raise solvers.{algorithm}.stop_after_failures in the config."
     )
