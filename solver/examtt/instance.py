@@ -87,7 +87,7 @@ def assemble(
     """An instance from enrolments as two columns of indices. Repeats count once."""
     limits.require(source, "exams", len(exam_names), limits.EXAMS)
     limits.require(source, "students", students, limits.STUDENTS)
-    codes = _distinct(np.asarray(student, np.int64) * len(exam_names) + np.asarray(exam, np.int64))
+    codes = distinct(np.asarray(student, np.int64) * len(exam_names) + np.asarray(exam, np.int64))
     if len(codes) == 0:
         raise InputError(f"{source}: there are no enrolments.")
     student, exam = np.divmod(codes, len(exam_names))
@@ -113,11 +113,11 @@ def exam_pairs(instance: Instance) -> Iterator[tuple[NDArray[np.int32], NDArray[
 
 def conflicting_pairs(instance: Instance) -> NDArray[np.int64]:
     """The pairs of exams that share a student, each as ``first * exams + second``."""
-    found = [_distinct(a.astype(np.int64) * instance.exams + b) for a, b in exam_pairs(instance)]
-    return _distinct(np.concatenate([np.zeros(0, np.int64), *found]))
+    found = [distinct(a.astype(np.int64) * instance.exams + b) for a, b in exam_pairs(instance)]
+    return distinct(np.concatenate([np.zeros(0, np.int64), *found]))
 
 
-def _distinct(values: NDArray[np.int64]) -> NDArray[np.int64]:
+def distinct(values: NDArray[np.int64]) -> NDArray[np.int64]:
     """``np.unique`` for values from 0, which sorting alone finds several times sooner."""
     values = np.sort(values, axis=None)
     return values[np.diff(values, prepend=-1) > 0]

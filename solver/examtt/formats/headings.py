@@ -5,6 +5,8 @@ import re
 import unicodedata
 from typing import Literal, NamedTuple
 
+from examtt import limits
+
 Role = Literal["student", "exam"]
 
 # The nouns of each role, best first, each with its other spellings and translations.
@@ -55,6 +57,8 @@ _PATTERNS = {
     for role, nouns in _NOUNS.items()
     for noun, words in nouns.items()
 }
+_LONGEST = 50  # characters
+_CODE = re.compile("[^(]*[0-9]{3}")  # an exam or a student itself
 _STANDARD = re.compile("(student|candidate|exam|course|module)(id|code|number|no)?")
 _ATTRIBUTE = re.compile(
     "(student|exam|course|module|academic|study|is|no|numberof|total)?(of)?"
@@ -88,10 +92,10 @@ def plain(heading: str) -> str:
     return "".join(filter(str.isalnum, text))
 
 
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=2 * limits.EXAMS)  # a matrix's whole header
 def meaning(heading: str) -> Heading | None:
     """What a heading names, if it is one of the usual ones."""
-    if len(heading) > 50:
+    if len(heading) > _LONGEST or _CODE.match(heading):
         return None
     key = plain(re.sub(r"\s*\([^)]{2,}\)$", "", re.sub("(?<=[ _-])[A-H]$", "1", heading)))
     standard = _STANDARD.fullmatch(re.sub(r"[\s_.\-]", "", heading).casefold())
@@ -119,7 +123,7 @@ def columns_of(header: list[str], role: Role, serial: bool = False) -> list[tupl
 
 def is_attribute(heading: str) -> bool:
     """Whether a heading is of something that is said of a student, and so is no exam."""
-    return bool(_ATTRIBUTE.fullmatch(plain(heading)))
+    return not _CODE.match(heading) and bool(_ATTRIBUTE.fullmatch(plain(heading)))
 
 
 def named_column(header: list[str], name: str) -> list[int]:

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +10,13 @@ import numpy as np
 from examtt import limits
 from examtt.errors import InputError
 from examtt.files import write_atomically
-from examtt.formats.names import indexed
 from examtt.formats.text import quoted, spaced_lines, title_lines, whole_number
-from examtt.instance import Instance, assemble
+from examtt.instance import Instance, assemble, distinct
+
+_DIGITS = 18  # of an exam's number, at most
+_STRAY = re.compile(r"[^0-9\s]")
+_LINES = 4096  # that are parsed together, so that the work stays in the processor's cache
+_TABLE = 1 << 22  # numbers up to this are looked up in an array
 
 
 def read_toronto(path: Path, encoding: str | None) -> Instance:
@@ -24,32 +28,59 @@ def read_toronto(path: Path, encoding: str | None) -> Instance:
     skipped = title_lines(stu, lines)
     students = lines[skipped:]
     limits.require(stu, "students", len(students), limits.STUDENTS)
-    # A line's words live only while it is read: all at once would outgrow the processor's cache.
-    spellings, spelt = indexed(itertools.chain.from_iterable(map(str.split, students)))
 
-    def place(word: str) -> str:
+    def place(is_it: Callable[[str], object]) -> tuple[str, str]:
         rows = enumerate(map(str.split, students), skipped + 1)
-        return f"{stu}, line {next(line for line, row in rows if word in row)}"
+        return next((f"{stu}, line {n}", word) for n, row in rows for word in row if is_it(word))
 
-    for word in spellings:
-        if not re.fullmatch(r"[0-9]{1,18}", word):
-            raise InputError(f"{place(word)}: {quoted(word)} is not the number of an exam.")
-    names = {int(word): word for word in reversed(spellings)}
+    blocks = ["\n".join(students[n : n + _LINES]) for n in range(0, len(students) + 1, _LINES)]
+    numbers, widths, student = map(
+        np.concatenate, zip(*map(_numbers, blocks, itertools.count(0, _LINES)), strict=True)
+    )
+    if widths.max(initial=0) > _DIGITS or any(map(_STRAY.search, blocks)):
+        where, word = place(lambda word: len(word) > _DIGITS or _STRAY.search(word))
+        raise InputError(f"{where}: {quoted(word)} is not the number of an exam.")
     declared = _read_courses(crs, encoding) if crs.exists() else {}
-    if declared and (strays := [names[number] for number in names if number not in declared]):
-        raise InputError(f"{place(strays[-1])}: exam {strays[-1]} is not in {crs}.")
-    names |= {number: name for number, (name, _, _) in declared.items()}
-    limits.require(stu, "exams", len(names), limits.EXAMS)
+    known = np.array(sorted(declared), np.int64) if declared else distinct(numbers)
+    limits.require(stu, "exams", len(known), limits.EXAMS)
+    exam = _places(known, numbers)
+    if len(strays := numbers[known[exam] != numbers]):
+        where, word = place(lambda word: int(word) == strays[0])
+        raise InputError(f"{where}: exam {word} is not in {crs}.")
 
-    index = {number: position for position, number in enumerate(sorted(names))}
-    exam = np.array([index[int(word)] for word in spellings], np.int32)[spelt]
-    loads = np.fromiter(map(len, map(str.split, students)), np.int64, len(students))
-    student = np.repeat(np.arange(len(students)), loads)
+    first = np.full(len(known), len(numbers))
+    np.minimum.at(first, exam, np.arange(len(numbers)))
+    index = {number: position for position, number in enumerate(known.tolist())}
+    names = {
+        n: declared[n][0] if declared else str(n).zfill(widths[first[e]]) for n, e in index.items()
+    }
     instance = assemble(str(stu), [names[n] for n in index], student, exam, len(students), 1)
     counts = {index[number]: (line, count) for number, (_, line, count) in declared.items()}
     if fault := miscount(instance, exam, counts):
         raise InputError(f"{crs}, {fault} in {stu}. One of the two is cut short or out of date.")
     return instance
+
+
+def _numbers(text: str, first_line: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The value, the count of digits and the line of each number."""
+    characters = np.frombuffer(f" {text} ".encode(errors="replace"), np.uint8)
+    digits = characters - np.uint8(ord("0"))
+    starts, ends = (np.flatnonzero(np.diff(digits < 10)) + 1).reshape(-1, 2).T
+    values, widths = np.zeros(len(starts), np.int64), np.minimum(ends - starts, _DIGITS + 1)
+    for back in range(min(widths.max(initial=0), _DIGITS), 0, -1):
+        values = values * 10 + np.where(widths >= back, digits[ends - back], 0)
+    lines = np.searchsorted(np.flatnonzero(characters == ord("\n")), starts) + first_line
+    return values, widths.astype(np.uint8), lines.astype(np.int32)
+
+
+def _places(known: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    """Where each number is among the rising known ones. An unknown number gets any place."""
+    largest = max(known.max(initial=0), numbers.max(initial=0))
+    if known.min(initial=0) < 0 or largest > _TABLE:
+        return np.searchsorted(known[:-1], numbers)
+    table = np.zeros(largest + 1, np.int32)
+    table[known] = np.arange(len(known))
+    return table[numbers]
 
 
 def miscount(

@@ -92,7 +92,8 @@ class _Decision:
             return None  # a row per enrolment, with the marks of "Exam 1" and "Exam 2"
         self.exams = [pair for pair in self.exams if pair[0] not in columns]
         self.students = [pair for pair in self.students if pair[0] not in columns]
-        if self.marked and all(i in self.marked or not table.sample_columns[i] for i in columns):
+        unmarked = set(columns).difference(self.marked)
+        if self.marked and not any(table.sample_columns[index] for index in unmarked):
             return self._matrix()
         key, by_exam = self._key()
         columns = spread.without_flags(table, columns)
@@ -106,6 +107,8 @@ class _Decision:
         # Beside a degree's "Course", it is "Modules" that holds the lists.
         plural_first = sorted(self.exams, key=lambda pair: not pair[1].plural)
         exams = [self.exam] if self.exam else [(index,) for index, _ in plural_first]
+        if self.exams and self._repeats(student, best := (self.exams[0][0],)) > narrow.RARE:
+            exams = [best]
         for exam in exams:
             crowds = narrow.students_in(table, exam, student, options)
             if crowds and not narrow.has_plain_lists(table, exam):
@@ -113,8 +116,6 @@ class _Decision:
             if lists := narrow.lists_in(table, student, exam, options):
                 key = self.student or (roles.students_among(table, self.students, None),)
                 return narrow.as_lists(table, key, exam, lists, False)
-            if self._repeats(student, exam) > narrow.RARE:
-                break
         exam = self.exam or (roles.exams_among(table, self.exams, table.column(student)),)
         student = self.student or (roles.students_among(table, self.students, table.column(exam)),)
         for column in {student, exam} - {self.student, self.exam}:

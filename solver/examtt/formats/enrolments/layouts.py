@@ -60,7 +60,7 @@ def lists(
 
 def choices(table: Table, keys: list[str], columns: list[int], open_ended: bool) -> Pairs:
     """A name in each of these columns, and if ``open_ended`` in all to the right of them."""
-    wanted = [index in columns for index in range(columns[-1] + 1)]
+    wanted = list(map(set(columns).__contains__, range(columns[-1] + 1)))
     chosen = [
         tuple(
             filter(
@@ -88,7 +88,8 @@ def matrix(table: Table, keys: list[str], names: Mapping[int, str], graded: bool
     says: dict[str, bool] = {}
     chosen = []
     for row, (key, cells) in enumerate(zip(keys, table.rows(), strict=True)):
-        filled = [i for i, cell in enumerate(cells) if cell and says.get(cell, True) and i in names]
+        places = itertools.compress(itertools.count(), cells)
+        filled = [i for i in places if says.get(cells[i], True) and i in names]
         if TOTAL.fullmatch(key):
             filled = []
         for cell in {cells[index] for index in filled} - says.keys():

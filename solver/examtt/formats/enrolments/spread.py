@@ -81,7 +81,7 @@ def sharing_columns(table: Table, columns: list[int]) -> list[int]:
             f"{table.path}: {', '.join(map(table.label, others[:5]))}: left out, as no exams. To "
             "keep it, give --layout choices and the first exam column as --exam-column."
         )
-    return [index for index in columns if index not in others]
+    return sorted(set(columns).difference(others))
 
 
 def without_flags(table: Table, columns: list[int]) -> list[int]:

@@ -79,7 +79,9 @@ class Table:
     def rows(self) -> Iterable[Cells]:
         """The cells of each row."""
         return (
-            self._kept if self.width <= _KEPT_WIDTH else (tuple(c) for _, c in self.numbered_rows())
+            self._kept
+            if len(self.header) <= _KEPT_WIDTH
+            else (tuple(c) for _, c in self.numbered_rows())
         )
 
     @functools.cached_property
