@@ -6,6 +6,8 @@ from examtt.formats.enrolments.layouts import ONE, OTHER, Understood
 from examtt.formats.enrolments.table import Column, Options, Table
 from examtt.formats.headings import meaning
 
+_CHOICES = 20  # columns, at most, of a table that does not name its students
+
 
 def understand(table: Table, options: Options) -> tuple[list[str], list[str], str]:
     """The student and the exam of each enrolment, and how the table was understood."""
@@ -96,6 +98,8 @@ class _Decision:
         if self.marked and not any(table.sample_columns[index] for index in unmarked):
             return self._matrix()
         key, by_exam = self._key()
+        if not key and len(columns) > _CHOICES:
+            raise roles.no_column(table, "student")  # each column may list an exam's students
         columns = spread.without_flags(table, columns)
         spread.check_choices(table, columns)
         spread.warn_of_left_out(table, key, columns)

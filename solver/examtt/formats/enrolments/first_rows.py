@@ -44,6 +44,8 @@ def _is_data(cells: list[str], below: list[list[str]], spaced: bool) -> bool | N
     """Whether a row is like those below it. None if nothing tells."""
     if len(cells) > 1 and (not cells[0] or all(map(_GENERIC.fullmatch, cells))):
         return False
+    if not any(cells[1:]) and len(_words(cells[0])) > 1:
+        return False
     rest = [cell for row in below[:20] for cell in row[1:] if cell]
     if len(cells) > 2 and rest and all(map(is_mark, rest)):
         return all(map(is_mark, cells[1:]))

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from examtt.formats.enrolments.marks import is_denial, is_mark, is_tick
 from examtt.formats.enrolments.table import TOTAL, Table
 from examtt.formats.names import filled_down
+from examtt.formats.notes import warn
 from examtt.formats.text import quoted
 
 Pairs = tuple[list[str], list[str]]
@@ -117,7 +118,12 @@ def _pads(name: str, chosen: list[tuple[str, ...]], width: int) -> bool:
 def _paired(table: Table, keys: list[str], chosen: Sequence[Sequence[str]]) -> Pairs:
     left: list[str] = []
     right: list[str] = []
+    last = next((row for row in reversed(range(len(keys))) if chosen[row]), len(keys))
+    are_words = not any(" " in key for key in keys[: last + 1])
     for row, (key, names) in enumerate(zip(keys, chosen, strict=True)):
+        if row > last and are_words and " " in key:
+            warn(f"{table.path}: {quoted(key)} is taken for a note below the table.")
+            continue
         if not key and names:
             raise table.fault(row, "the row's student or exam is missing.")
         if key and not TOTAL.fullmatch(key):

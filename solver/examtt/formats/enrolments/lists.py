@@ -19,6 +19,8 @@ _CODE = re.compile(
 _ENCLOSED = r"""(?<!\w)'[^']*'(?!\w)|"[^"]*"|\([^()]*\)"""  # no separator counts within these
 _BRACKETED = re.compile(r"\[.*\]|\{.*\}|\(.*,.*\)", re.DOTALL)
 _ANY = re.compile(r"\s*[,;|]\s*| and | & ")  # a list typed by hand may have several
+_SAMPLE = 5000  # lists, which show the make of their names
+_LONG, _CROWD = 3, 8  # parts, more than which no title has: at punctuation, and if all are codes
 _RARE = 1 / 3  # of students on several rows: more is the sign of a row per enrolment
 
 
@@ -125,15 +127,18 @@ class _Signs:
         alone = names.keys() - lists.keys()
         leading = {each[0] for each in lists.values()}
         later = {name for each in lists.values() for name in each[1:]}
-        firsts, others = (
-            {c for name in each for c in _ANY.split(name)} for each in (leading, later)
-        )
-        self.codes = are_codes(firsts | others) and _make(firsts) == _make(others)
+        some = list(lists.values())[:: 1 + len(lists) // _SAMPLE]
+        firsts = [code for each in some for code in _ANY.split(each[0])]
+        others = [code for each in some for name in each[1:] for code in _ANY.split(name)]
+        self.codes = are_codes(firsts) and are_codes(others) and _make(firsts) == _make(others)
         # An exam can stand anywhere in a list, but the "Paper 2" of a title never comes first.
         self.mixes = 4 * len(later & (leading | alone)) >= len(later)
         self.fewer = len(leading | later | alone) < len(names)
         lengths = set(map(len, lists.values()))
-        self.long, self.uneven = max(lengths) > 3, len(lengths) > 1 or bool(alone)
+        self.long, self.uneven = max(lengths) > _LONG, len(lengths) > 1 or bool(alone)
+        # Few of an exam's many students ever come first.
+        self.is_crowd = separator == " " and max(lengths) > _CROWD
+        self.are_words = separator == " " and any(map(str.isalpha, others))
 
     def among_lists(self) -> bool | None:
         """The verdict where each student has one row."""
@@ -156,7 +161,9 @@ class _Signs:
 
     def among_names(self, repeats: float) -> bool | None:
         """The verdict where cells are likely names, which may hold any punctuation."""
-        if self.separator == "-" or (self.separator == "/" and repeats >= _RARE):
+        if self.separator == "-" or self.are_words:
+            return False
+        if self.separator == "/" and repeats >= _RARE:
             return False  # CS101/MA101 is one exam under two codes
         if self.codes and self.mixes and (self.firm or (not repeats and self.separator != "/")):
             return True
@@ -165,15 +172,11 @@ class _Signs:
             likely |= self.plural and repeats < _RARE and self.common
         else:
             likely = self.common and self.codes
-            likely &= (
-                self.mixes
-                or self.separator == SPACED_CODES
-                or (self.long and self.separator == " ")
-            )
+            likely &= self.mixes or self.separator == SPACED_CODES or self.is_crowd
         return likely and (repeats < _RARE or self.plural or None)
 
 
-def _make(names: set[str]) -> tuple[bool, bool]:
+def _make(names: list[str]) -> tuple[bool, bool]:
     """Whether most are numbers, and whether most are single letters, as a section's name is."""
     numbers, letters = (
         sum(map(str.isdecimal, names)),

@@ -3,11 +3,13 @@
 import re
 
 _YES = re.compile(  # ü is a tick in the font Wingdings
-    r"1([.,]0+)?|[x×✓✔☑✅√●•*+ü]\ufe0f?|y|yes|t|true|j|ja|oui|s[ií]m?|wahr|vrai|verdadero"
+    r"1([.,]0+)?(e\+0+)?|[x×✓✔☑✅√●•*+ü]\ufe0f?|y|yes|t|true|j|ja|oui|s[ií]m?|wahr|vrai|verdadero"
     "|enrolled|registered",
     re.IGNORECASE,
 )
-_NO = re.compile("|0([.,]0+)?|☐|n|no|f|false|nein|non|não|falsch|faux|falso|na", re.IGNORECASE)
+_NO = re.compile(
+    r"|0([.,]0+)?(e\+0+)?|☐|n|no|f|false|nein|non|não|falsch|faux|falso|na", re.IGNORECASE
+)
 # NA, NAN and the like can be codes, so the case counts.
 _MISSING = re.compile(
     r"(?i:n/a|n\.a\.?|null|none|<na>|\((blank|null|none|empty)\)|not applicable|no exams?)"

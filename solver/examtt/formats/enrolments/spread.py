@@ -77,10 +77,7 @@ def sharing_columns(table: Table, columns: list[int]) -> list[int]:
         return coded and are_codes(names[index]) and _alike(names[index], names[sharing[0]])
 
     if others := [index for index in columns if not belongs(index)]:
-        warn(
-            f"{table.path}: {', '.join(map(table.label, others[:5]))}: left out, as no exams. To "
-            "keep it, give --layout choices and the first exam column as --exam-column."
-        )
+        _warn(table, others, "as it holds other names")
     return sorted(set(columns).difference(others))
 
 
@@ -137,17 +134,21 @@ def check_choices(table: Table, columns: list[int], doubtful: bool = False) -> N
 def warn_of_left_out(table: Table, key: Column, columns: list[int]) -> None:
     """Name a column that is not read, though it holds the same names as those that are."""
     names = {cell for index in columns for cell in table.sample_columns[index]}
-    for index in set(open_columns(table, key)).difference(columns):
-        cells = {
-            cell
-            for cell in table.sample_columns[index]
-            if not is_missing(cell) and not is_grade(cell)
-        }
-        if 2 * len(cells & names) > len(cells):
-            warn(
-                f"{table.path}: {table.label(index)} is left out, though it seems to hold exams. "
-                "To keep it, give --layout choices and the first exam column as --exam-column."
-            )
+
+    def seems_to_hold_exams(index: int) -> bool:
+        cells = {c for c in set(table.sample_columns[index]) if not (is_missing(c) or is_grade(c))}
+        return 2 * len(cells & names) > len(cells)
+
+    others = sorted(set(open_columns(table, key)).difference(columns))
+    if others := list(filter(seems_to_hold_exams, others)):
+        _warn(table, others, "though it seems to hold exams")
+
+
+def _warn(table: Table, left_out: list[int], remark: str) -> None:
+    warn(
+        f"{table.path}: {', '.join(map(table.label, left_out[:5]))} is left out, {remark}. To "
+        "keep it, give --layout choices and the first exam column as --exam-column."
+    )
 
 
 def are_grades(table: Table, columns: list[int]) -> bool:

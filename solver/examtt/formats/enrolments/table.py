@@ -21,7 +21,9 @@ Column = tuple[int, ...]
 Cells = tuple[str, ...]
 
 TOTAL = re.compile("(grand |sub)?totals?:?|sum:?", re.IGNORECASE)
-RULE = re.compile(r"[-=+:| ]*(---|===)[-=+:| ]*|\([0-9]+ rows?( affected)?\)")  # of printed tables
+RULE = re.compile(
+    r"[-=+:| ]*(---|===)[-=+:| ]*|```\w*|\([0-9]+ rows?( affected)?\)"
+)  # of printed tables
 _SAMPLE_CELLS = 200_000
 _KEPT_WIDTH = 64  # wider tables are mostly empty matrices, and are read anew for each pass
 
