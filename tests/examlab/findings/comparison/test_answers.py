@@ -43,8 +43,14 @@ def fixed(folder, penalties, arms=None, **options):
 def test_the_advice(tmp_path, penalties, names, use, sure, next_):
     advice = advise(fixed(tmp_path, penalties, names=names))
     assert use in advice.use
-    assert sure in advice.sure
+    assert sure in advice.sure + advice.where
     assert next_ in advice.next
+
+
+def test_a_win_with_a_larger_budget_is_called_that(tmp_path):
+    advice = advise(fixed(tmp_path, {"A": 2100, "B": 2000}, {"A": {}, "B": {"generations": 900}}))
+    assert "B: 5 runs of 900 generations" in advice.where
+    assert "the same budget" in advice.next
 
 
 def test_the_replicates_that_are_asked_for_do_decide(tmp_path):
@@ -69,7 +75,7 @@ def test_a_win_on_these_instances_need_not_extend_to_others(tmp_path):
     study = plant(tmp_path, "duel", ["A", "B"], outcome, names=MANY)
     pairing, advice = study.result.pairing("A", "B"), advise(study)
     assert (pairing.here.winner, pairing.beyond.winner) == (1, 0)
-    assert "but not for other instances" in advice.sure
+    assert "but not for other instances" in advice.where
 
 
 def test_ranks_and_means_that_disagree_decide_nothing(tmp_path):
@@ -79,7 +85,7 @@ def test_ranks_and_means_that_disagree_decide_nothing(tmp_path):
     study = plant(tmp_path, "duel", ["A", "B"], outcome, names=MANY, replicates=8)
     pairing = study.result.pairing("A", "B")
     assert (pairing.here.test.winner(), pairing.here.winner) == (1, 0)
-    assert "On yor-f-83, B is significantly better" in advise(study).sure
+    assert "On yor-f-83, B is significantly better" in advise(study).where
 
 
 def test_arms_meet_only_on_the_instances_that_they_share(tmp_path):

@@ -4,7 +4,14 @@ import math
 from dataclasses import dataclass
 
 from examlab.findings.comparison.duels import Comparison, Pairing
-from examlab.findings.comparison.pair_sentences import account, extends, joined, margin_text
+from examlab.findings.comparison.pair_sentences import (
+    exceptions,
+    extends,
+    joined,
+    margin_text,
+    reach,
+    standing,
+)
 from examlab.findings.study import Study
 from examlab.stats.standings import MIN_INSTANCES, MIN_RUNS
 from examlab.study_files.manifest import Manifest
@@ -14,11 +21,12 @@ _GLOSS = "An RPD point is 1% of an instance's best known penalty."
 
 @dataclass(frozen=True)
 class Advice:
-    """Three short paragraphs."""
+    """Short paragraphs."""
 
     use: str
     sure: str
     next: str
+    where: str = ""  # for which instances and budgets it holds
 
 
 def advise(study: Study[Comparison]) -> Advice:
@@ -41,12 +49,21 @@ def advise(study: Study[Comparison]) -> Advice:
     leader = in_order(comparison)[0]
     rivals = [pairing for pairing in comparison.pairings if pairing.first == leader]
     closest = min(rivals, key=_firmness)
-    sure = [account(comparison, closest)]
-    if len(rivals) > 1 and closest.duels:
-        sure.insert(0, f"The closest rival is {closest.second}.")
-    if len({(arm.seconds, arm.generations) for arm in manifest.arms}) > 1:
-        sure.append(f"The budgets differ, and are part of what is compared. {manifest.budgets()}")
-    return Advice(_choice(comparison, rivals), _glossed(" ".join(sure)), _next_step(study, closest))
+    rival = f"The closest rival is {closest.second}. " * (len(rivals) > 1 and bool(closest.duels))
+    return _advice(study, closest, _choice(comparison, rivals), rival)
+
+
+def _advice(study: Study[Comparison], pairing: Pairing, use: str, opening: str = "") -> Advice:
+    sure = opening + standing(study.result, pairing)
+    where = [reach(pairing), exceptions(pairing)]
+    if len({(arm.seconds, arm.generations) for arm in study.manifest.arms}) > 1:
+        where.append(f"The budgets differ, and are part of the result. {study.manifest.budgets()}")
+    return Advice(
+        use,
+        sure + f" {_GLOSS}" * ("RPD" in sure),
+        _next_step(study, pairing),
+        " ".join(filter(None, where)),
+    )
 
 
 def in_order(comparison: Comparison) -> list[str]:
@@ -79,7 +96,9 @@ def _choice(comparison: Comparison, rivals: list[Pairing]) -> str:
         said = [f"No arm is the best: each loses to another, as {leader} does to {joined(ahead)}."]
     elif open_:
         said = [f"Undecided: these runs do not tell {leader} from {joined(open_)}."]
-        said.append("That does not show them to be equal." * (not equal))
+        said.append("That does not show them to be equal.")
+        if any(each.here.test.a12 > 0.5 for each in met):
+            said.append(f"If you must choose now, {leader} is the best guess.")
     elif equal:
         said = [f"Use {' or '.join([leader, *equal])}."]
     else:
@@ -112,16 +131,13 @@ def _on_holdout(study: Study[Comparison], pairing: Pairing) -> Advice:
         use = f"No gain over the defaults was shown: {source} are within {margin}. Use either."
     else:
         use = f"No gain over the defaults was shown for {source}, nor was one ruled out."
-    return Advice(use, _glossed(account(study.result, pairing)), _next_step(study, pairing))
+        use += " Until one is, there is no reason to leave the defaults."
+    return _advice(study, pairing, use)
 
 
 def _alike(manifest: Manifest) -> bool:
     first, *others = ((arm.algorithm, arm.parameters) for arm in manifest.arms)
     return bool(first[1]) and all(other == first for other in others)
-
-
-def _glossed(text: str) -> str:
-    return f"{text} {_GLOSS}" if "RPD" in text else text
 
 
 def _next_step(study: Study[Comparison], pairing: Pairing) -> str:
@@ -130,13 +146,15 @@ def _next_step(study: Study[Comparison], pairing: Pairing) -> str:
         return "Give the arms the same instances."
     if not pairing.telling:
         return "Add harder instances, or shorten the budget, so that the runs can differ."
+    arms = [arm for arm in study.manifest.arms if arm.label in (pairing.first, pairing.second)]
     if here.winner or here.equal:
+        if len({(arm.seconds, arm.generations) for arm in arms}) > 1:
+            return "To compare the algorithms alone, give the arms the same budget."
         if extends(pairing):
             return "Nothing, unless you will use another budget: a finding can turn with it."
         if (missing := MIN_INSTANCES - len(pairing.telling)) > 0:
             return f"To learn of other instances, add at least {missing} more to {where}."
         return f"To learn of other instances, add instances to {where}; replicates help less."
-    arms = [arm for arm in study.manifest.arms if arm.label in (pairing.first, pairing.second)]
     have, aim = min(arm.replicates for arm in arms), study.result.margin / 2
     again = f"in {where} and run it again; it keeps its runs."
     if not pairing.whole:

@@ -20,10 +20,6 @@ RANKS_CAPTION = (
     "joins arms of which none is shown to be better on instances like these; they need not be "
     "equal."
 )
-LEADS_CAPTION = (
-    "By how much the first arm's mean RPD is lower, with 95% intervals. Two arms count as equal "
-    "if the whole interval lies in the grey band. † Without the runs that clashed or failed."
-)
 _MOST_INSTANCES = 20  # that get a row each, where there are two arms
 _MOST_PAIRS = 10  # of more, only neighbours in the order of the arms are drawn
 _ROW = 0.32  # inches
@@ -95,6 +91,18 @@ def leads_figure(comparison: Comparison) -> Figure:
     handles = [Line2D([], [], **look) for look in shown.values()]
     figure.legend(handles, list(shown), loc="outside lower center", ncols=2)
     return figure
+
+
+def leads_caption(comparison: Comparison) -> str:
+    """The caption of ``leads_figure``."""
+    many = len(comparison.pairings) > 2 * _MOST_PAIRS
+    return (
+        "By how much the first arm's mean RPD is lower, with 95% intervals. Equality needs the "
+        "whole interval to lie in the grey band."
+        + " Each arm is set against the next best." * many
+        + " † Without the runs that clashed or failed."
+        * any(not each.whole for each in _drawn(comparison))
+    )
 
 
 def _drawn(comparison: Comparison) -> list[Pairing]:

@@ -12,7 +12,7 @@ from examlab.findings.comparison.arm_advice import advise
 from examlab.findings.comparison.arm_tables import details_table, means_table, tests_table
 from examlab.findings.comparison.duels import Comparison
 from examlab.findings.comparison.overall_tables import pairs_table, ranks_table, ranks_text
-from examlab.findings.drawing.page import Block, Folded, Heading, Picture
+from examlab.findings.drawing.page import Block, Folded, Heading, Picture, Points
 from examlab.findings.drawing.table import Table
 from examlab.findings.interface import Kind
 from examlab.findings.study import Study
@@ -46,7 +46,9 @@ class ComparisonKind(Kind[Comparison]):
 
     def summary(self, study: Study[Comparison]) -> list[str]:
         advice = advise(study)
-        said = [advice.use, advice.sure, f"Next: {advice.next}"] * bool(study.result.pairings)
+        said = [advice.use, advice.sure, advice.where, f"Next: {advice.next}"] * bool(
+            study.result.pairings
+        )
         wrapped = [
             line
             for text in said
@@ -78,14 +80,13 @@ class ComparisonKind(Kind[Comparison]):
 
     def answer(self, study: Study[Comparison]) -> list[Block]:
         advice = advise(study)
-        return [
-            Heading("What to use"),
-            advice.use,
-            Heading("How sure that is", 3),
-            advice.sure,
-            Heading("What to run next", 3),
-            advice.next,
-        ]
+        points = {
+            "How sure": advice.sure,
+            "Where it holds": advice.where,
+            "What to run next": advice.next,
+        }
+        said = Points([(lead, text) for lead, text in points.items() if text])
+        return [Heading("What to use"), advice.use, said]
 
     def section(
         self, study: Study[Comparison], tables: dict[str, Table], output: Path
@@ -96,7 +97,7 @@ class ComparisonKind(Kind[Comparison]):
         pairs: Block = tables["pairs"]
         if (count := len(comparison.pairings) // 2) > _PAIRS_UNFOLDED:
             pairs = Folded(f"All {count:,} pairs of arms", [pairs])
-        blocks = [Picture(output / "leads.png", arm_figures.LEADS_CAPTION), pairs]
+        blocks = [Picture(output / "leads.png", arm_figures.leads_caption(comparison)), pairs]
         if len(comparison.ranking.instances) > 1:
             ranks = Picture(output / "ranks.png", arm_figures.RANKS_CAPTION)
             blocks += [ranks_text(comparison), ranks]

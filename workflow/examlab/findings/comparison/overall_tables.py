@@ -5,8 +5,8 @@ import itertools
 from examlab.findings.comparison.arm_advice import in_order
 from examlab.findings.comparison.arm_tables import lead_cells
 from examlab.findings.comparison.duels import Comparison, Overall, Pairing
-from examlab.findings.comparison.pair_sentences import margin_text, p_clause
-from examlab.findings.drawing.evidence import p_cell
+from examlab.findings.comparison.pair_sentences import margin_text
+from examlab.findings.drawing.evidence import p_cell, p_phrase
 from examlab.findings.drawing.table import Cell, Row, Table
 from examlab.words import counted
 
@@ -67,5 +67,5 @@ def ranks_text(comparison: Comparison) -> str:
         return f"{text}."
     return (
         f"{text}. Friedman's test that all arms rank alike gives {test.statistic:.2f} on "
-        f"{test.df} degrees of freedom, {p_clause(test.p)}."
+        f"{test.df} degrees of freedom, {p_phrase(test.p)}."
     )

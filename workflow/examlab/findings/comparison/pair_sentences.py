@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from examlab.findings.comparison.duels import Comparison, Pairing
-from examlab.findings.drawing.evidence import p_text
+from examlab.findings.drawing.evidence import p_phrase
 from examlab.stats.standings import MIN_INSTANCES, Lead
 from examlab.words import counted
 
@@ -21,12 +21,6 @@ def lead_text(lead: Lead, unit: str = "RPD points") -> str:
 def margin_text(margin: float) -> str:
     """Such as "1 RPD point"."""
     return f"{margin:g} RPD point{'s' * (margin != 1)}"
-
-
-def p_clause(p: float | None) -> str:
-    """Such as "p = 0.012" and "p < 0.001"."""
-    text = p_text(p)
-    return f"p < {text[1:]}" if text[0] == "<" else f"p = {text}"
 
 
 def joined(names: Sequence[str]) -> str:
@@ -54,7 +48,7 @@ def standing(comparison: Comparison, pairing: Pairing) -> str:
         return f"{a} and {b} share no instance, so they cannot be compared."
     if not pairing.telling:
         return f"On every instance all runs of {a} and {b} tie, which decides nothing."
-    margin, p = margin_text(comparison.margin), p_clause(here.test.holm_p)
+    margin, p = margin_text(comparison.margin), p_phrase(here.test.holm_p)
     if not (pairing.whole and here.lead):
         verdict = f"{a} is better than {b}" if here.winner else f"{a} against {b} is undecided"
         valid = f" Without those runs its lead is {lead_text(here.lead)}." if here.lead else ""
@@ -83,7 +77,7 @@ def reach(pairing: Pairing) -> str:
     these = "this one instance" if count == 1 else f"these {count:,} instances"
     found = f"{'The win' if here.winner else 'Equality'} is shown for"
     if extends(pairing):
-        test = f" ({p_clause(beyond.test.holm_p)})" * bool(beyond.winner)
+        test = f" ({p_phrase(beyond.test.holm_p)})" * bool(beyond.winner)
         return f"{found} {these} taken together, and for instances like them{test}."
     if count < MIN_INSTANCES:
         return f"{found} {these} only; it takes {MIN_INSTANCES} to speak of others."

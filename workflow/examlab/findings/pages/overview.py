@@ -50,7 +50,7 @@ def _answer(name: str, study: Study[Any]) -> list[Block]:
         blocks = blocks[1:]  # the study's name takes its place
     where = counted(len(manifest.instances), "instance")
     notes = len(study.findings.warnings)
-    evidence = "Its evidence" + f", with {counted(notes, 'caution')}" * bool(notes)
+    evidence = "Its evidence" + f", with {counted(notes, 'warning')}" * bool(notes)
     return [
         Heading(name, 3, f"{_ANSWERS}-{name}"),
         f"A {manifest.kind} study on {where}. {kind.effort(manifest)}",

@@ -4,7 +4,7 @@ import dataclasses
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from examlab.findings.calibration.factor_tables import chosen_table
 from examlab.findings.drawing.page import Beside, Block, Heading, Links, Picture, Verdicts
@@ -12,6 +12,7 @@ from examlab.findings.drawing.table import Table
 from examlab.findings.paper.catalogue import ITEMS, items_of
 from examlab.findings.paper.claims import CLAIMS
 from examlab.findings.paper.figure2 import figure2_caption
+from examlab.findings.paper.judgement import Verdict
 from examlab.findings.paper.numbered_tables import TABLES
 from examlab.findings.paper.printed import CALIBRATION_EFFORT, STEPS, printed_table
 from examlab.findings.paper.sources import calibration_of
@@ -38,8 +39,8 @@ _DEPARTURES = (
 def tally(studies: Studies) -> str:
     """A sentence with the number of claims that got each verdict."""
     counts = Counter(claim.judged(studies)[0] for claim in CLAIMS)
-    parts = ", ".join(f"{verdict}: {count}" for verdict, count in counts.most_common())
-    return f"The paper's {len(CLAIMS)} claims in this run: {parts}."
+    parts = [f"{counts[verdict]} {verdict}" for verdict in get_args(Verdict) if counts[verdict]]
+    return f"On the paper's {len(CLAIMS)} claims it gives: {', '.join(parts)}."
 
 
 def claims_section(studies: Studies) -> list[Block]:
