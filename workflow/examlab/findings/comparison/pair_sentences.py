@@ -80,7 +80,7 @@ def reach(pairing: Pairing) -> str:
         test = f" ({p_phrase(beyond.test.holm_p)})" * bool(beyond.winner)
         return f"{found} {these} taken together, and for instances like them{test}."
     if count < MIN_INSTANCES:
-        return f"{found} {these} only; it takes {MIN_INSTANCES} to speak of others."
+        return f"{found} {these} only; to speak of others takes {MIN_INSTANCES} or more."
     return f"{found} {these} taken together, but not for other instances like them."
 
 
