@@ -76,7 +76,7 @@ def test_a_win_on_these_instances_need_not_extend_to_others(tmp_path):
     study = plant(tmp_path, "duel", ["A", "B"], outcome, names=MANY)
     pairing, advice = study.result.pairing("A", "B"), advise(study)
     assert (pairing.here.winner, pairing.beyond.winner) == (1, 0)
-    assert "but not for other instances" in advice.where
+    assert "For others like them it is undecided" in advice.where
 
 
 def test_ranks_and_means_that_disagree_decide_nothing(tmp_path):

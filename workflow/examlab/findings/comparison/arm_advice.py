@@ -13,7 +13,6 @@ from examlab.findings.comparison.pair_sentences import (
     standing,
 )
 from examlab.findings.study import Study
-from examlab.stats.results import ALPHA
 from examlab.stats.standings import MIN_INSTANCES, MIN_RUNS
 from examlab.study_files.manifest import Manifest
 
@@ -153,9 +152,8 @@ def _next_step(study: Study[Comparison], pairing: Pairing) -> str:
             return "To compare the algorithms alone, give the arms the same budget."
         if extends(pairing):
             return "Nothing, unless you will use another budget: a finding can turn with it."
-        # Winning all of n instances gives p = 2 / 2^n, which Holm multiplies by up to the pairs.
-        fewest = math.floor(math.log2(len(study.result.pairings) / ALPHA)) + 1
-        if (missing := (fewest if here.winner else MIN_INSTANCES) - len(pairing.telling)) > 0:
+        needed = study.result.instances_needed if here.winner else MIN_INSTANCES
+        if (missing := needed - len(pairing.telling)) > 0:
             return f"To learn of other instances, add {missing} or more to {where}."
         return f"To learn of other instances, add instances to {where}; replicates help less."
     have, aim = min(arm.replicates for arm in arms), study.result.margin / 2

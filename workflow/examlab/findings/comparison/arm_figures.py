@@ -22,7 +22,8 @@ RANKS_CAPTION = (
 )
 _MOST_INSTANCES = 20  # that get a row each, where there are two arms
 _MOST_PAIRS = 10  # of more, only neighbours in the order of the arms are drawn
-_ROW = 0.32  # inches
+_ROW, _LINE = 0.32, 0.2  # inches: the least for a row, and for each line of its label
+_ON_ONE_LINE = 32  # characters
 _DISC = 330  # square points, for a rank that an arm has on every instance
 _HERE: dict[str, Any] = {"color": COLOURS[0], "marker": "o", "markersize": 4, "linewidth": 2.2}
 _BEYOND: dict[str, Any] = {"color": COLOURS[1], "marker": "s", "markersize": 3, "linewidth": 1.2}
@@ -35,7 +36,7 @@ def ranks_figure(comparison: Comparison) -> Figure:
     ranking = comparison.ranking
     if not (means := ranking.means):
         return notice("There is no instance that all arms ran and on which they differ.")
-    figure, axes = _rows([f"{arm} ({mean:.2f})" for arm, mean in means.items()])
+    figure, axes = _rows([f"{wrapped(arm)} ({mean:.2f})" for arm, mean in means.items()])
     for row, (arm, mean) in enumerate(means.items()):
         counts = Counter(ranking.ranks[arm])
         areas = [_DISC * count / len(ranking.instances) for count in counts.values()]
@@ -71,10 +72,10 @@ def leads_figure(comparison: Comparison) -> Figure:
     if not (pairings := _drawn(comparison)):
         return notice("No two arms differ in valid runs on the same instance.")
     only, singles = pairings[0], {}
-    labels = [f"{each.first} over {each.second}{' †' * (not each.whole)}" for each in pairings]
+    labels = [_label(pairing) for pairing in pairings]
     if len(comparison.summaries) == 2 and 1 < len(only.telling) <= _MOST_INSTANCES:
         singles = {name: duel.lead for name, duel in only.telling.items() if duel.lead}
-    figure, axes = _rows([*labels, *singles])
+    figure, axes = _rows([*labels, *map(wrapped, singles)])
     for row, pairing in enumerate(pairings):
         _interval(axes, row - 0.14, pairing.here.lead, _HERE)
         if pairing.beyond.test.p is not None:
@@ -112,10 +113,16 @@ def _drawn(comparison: Comparison) -> list[Pairing]:
     return [each for pair in chosen if (each := comparison.pairing(*pair)) and each.here.lead]
 
 
+def _label(pairing: Pairing) -> str:
+    parts = pairing.first, f"over {pairing.second}{' †' * (not pairing.whole)}"
+    return ("\n" if sum(map(len, parts)) > _ON_ONE_LINE else " ").join(map(wrapped, parts))
+
+
 def _rows(labels: list[str]) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(WIDTH, 0.9 + _ROW * len(labels)), layout="constrained")
+    row = max(_ROW, _LINE * max(label.count("\n") + 1 for label in labels))
+    figure = Figure(figsize=(WIDTH, 0.9 + row * len(labels)), layout="constrained")
     axes = figure.add_subplot()
-    axes.set_yticks(range(len(labels)), [wrapped(label, 40) for label in labels])
+    axes.set_yticks(range(len(labels)), labels)
     axes.set_ylim(len(labels) - 0.4, -0.6)
     axes.grid(axis="x")
     return figure, axes

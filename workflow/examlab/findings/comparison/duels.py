@@ -1,8 +1,10 @@
 """What the comparison of some arms found."""
 
+import math
+
 from pydantic import BaseModel
 
-from examlab.stats.results import FTest, RankTest
+from examlab.stats.results import ALPHA, FTest, RankTest
 from examlab.stats.standings import Friedman, Lead
 
 DEFAULT_MARGIN = 1.0
@@ -94,6 +96,11 @@ class Comparison(BaseModel):
     summaries: dict[str, dict[str, Summary]]
     pairings: list[Pairing]
     ranking: Ranking
+
+    @property
+    def instances_needed(self) -> int:
+        """For any win to extend. Winning all n gives p = 2 / 2^n, times the pairs under Holm."""
+        return math.floor(math.log2(max(len(self.pairings), 2) / ALPHA)) + 1
 
     def pairing(self, first: str, second: str) -> Pairing | None:
         """One arm against another, unless either is absent."""

@@ -63,9 +63,12 @@ def ranks_text(comparison: Comparison) -> str:
         text += f", from the first {counted(ranking.runs, 'run')} of each, as some have no more"
     if not all(pairing.whole for pairing in comparison.pairings):
         text += ", or by the ranks of their runs where some clashed or failed"
-    if not (test := ranking.friedman):
-        return f"{text}."
-    return (
-        f"{text}. Friedman's test that all arms rank alike gives {test.statistic:.2f} on "
-        f"{test.df} degrees of freedom, {p_phrase(test.p)}."
-    )
+    if test := ranking.friedman:
+        text += (
+            f". Friedman's test that all arms rank alike gives {test.statistic:.2f} on {test.df} "
+            f"degrees of freedom, {p_phrase(test.p)}"
+        )
+    needed = comparison.instances_needed
+    if all(len(pairing.telling) < needed for pairing in comparison.pairings):
+        text += f". It takes {needed} instances to show that a win extends to others like them"
+    return f"{text}."

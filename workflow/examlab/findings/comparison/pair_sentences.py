@@ -81,7 +81,7 @@ def reach(pairing: Pairing) -> str:
         return f"{found} {these} taken together, and for instances like them{test}."
     if count < MIN_INSTANCES:
         return f"{found} {these} only; to speak of others takes {MIN_INSTANCES} or more."
-    return f"{found} {these} taken together, but not for other instances like them."
+    return f"{found} {these} taken together. For others like them it is undecided."
 
 
 def extends(pairing: Pairing) -> bool:

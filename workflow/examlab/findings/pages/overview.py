@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from examlab.findings.drawing.page import Block, Heading, Links, Notes, write_page
+from examlab.findings.drawing.page import Block, Folded, Heading, Links, Notes, write_page
 from examlab.findings.kinds import kind_of, read_study
 from examlab.findings.pages.provenance import provenance
 from examlab.findings.pages.study_page import SYNTHETIC_NOTE, study_blocks
@@ -36,9 +36,10 @@ def write_report(results: Path, names: Sequence[str], reports: Path) -> None:
     blocks.append(Links([(name, f"{_EVIDENCE}-{name}") for name in studies]))
     for name, study in studies.items():
         blocks.append(Heading(name, 3, f"{_EVIDENCE}-{name}"))
-        blocks.append(Links([("Its answer", f"{_ANSWERS}-{name}"), ("All evidence", _EVIDENCE)]))
         blocks += sections.figures_of(name, study, reports)
-        blocks += _nested(study_blocks(study, reports / "studies" / name))
+        evidence = _nested(study_blocks(study, reports / "studies" / name))
+        blocks.append(Folded("Open its warnings, tables and figures", evidence))
+        blocks.append(Links([("Its answer", f"{_ANSWERS}-{name}"), ("All evidence", _EVIDENCE)]))
     blocks += provenance(list(studies.values()))
     write_page(reports / "index.html", f"examlab report: the {results.name} preset", blocks)
 

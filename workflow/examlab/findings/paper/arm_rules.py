@@ -66,8 +66,8 @@ def equal(study: Study[Any], first: str, second: str) -> Judgement:
     apart = bool(here.winner and pairing.whole and here.lead and here.lead.outside(margin))
     said = [standing(comparison, pairing)]
     if here.equal:
-        others = "and for instances" if pairing.beyond.equal else "but not for other instances"
-        said.append(f"Equality is shown for these instances taken together, {others} like them.")
+        others = "too" if pairing.beyond.equal else "it is undecided"
+        said.append(f"Equality is shown for these instances; for others like them {others}.")
     elif pairing.telling and not pairing.whole:
         said.append("With such runs, no mean shows by how much they differ.")
     elif apart:
@@ -126,7 +126,7 @@ def never_improve(study: Study[Any]) -> Judgement:
     if not improved:
         said.insert(1, f"The shortest run had {counted(fewest, 'generation')}.")
     elif sampled := [each for label in fair if (each := comparison.pairing(label, "SAT-MIN"))]:
-        said.append("Against mere sampling for as long:")
+        said.append("SAT-MIN merely samples for as long.")
         said += [standing(comparison, pairing) for pairing in sampled]
     enough = set(labels) <= set(fair) and min(counts) >= NEVER_RUNS and fewest >= FEW_GENERATIONS
     return judgement(enough, improved, *said)

@@ -50,6 +50,9 @@ def claims_section(studies: Studies) -> list[Block]:
         "A verdict holds for the instances and budgets that were run; the evidence says where a "
         "finding extends to instances like them. Undecided means that the runs show neither the "
         "claim nor its opposite. An RPD point is 1% of an instance's best known penalty.",
+        "Our budgets stand with each study's answer. The paper ran PARHGA's calibration for 2 h "
+        "a run, and gives no length for PRIHGA's. It benchmarked PARHGA, MULTLS and the pure "
+        "genetic algorithms for 5 h a run, and PRIHGA for 3 days.",
         _DEPARTURES,
         Verdicts([(claim.text, *claim.judged(studies), claim.rule) for claim in CLAIMS]),
     ]
