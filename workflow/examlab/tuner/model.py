@@ -47,7 +47,7 @@ class Outlook:
 
 
 class Model:
-    """Fitted to observations with at least one valid run. Its scores are warped; lower is better."""
+    """It needs at least one valid run. Its scores are warped; lower is better."""
 
     def __init__(self, space: Space, observed: Observations) -> None:
         self.space, self.observed = space, observed

@@ -47,7 +47,7 @@ class Risk:
         self._slope = min(1, chances.min(axis=0) @ softmax(fits) / UNSAFE) ** 2
 
     def at(self, points: Floats, shares: Floats, daring: float) -> Floats:
-        """The risk, but for a small one that all share, at ``daring`` deviations below its estimate."""
+        """The risk at ``daring`` deviations below its estimate, less a small one that all share."""
         prediction = Prediction(self.process, shares, points)
         scores = prediction.by_block() - daring * prediction.deviation()[:, None]
         steps = np.linspace(scores.min(), scores.max(), 500)  # a table, as the scores are many
