@@ -1,5 +1,7 @@
+import doctest
 import math
 import random
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -170,3 +172,9 @@ def test_nothing_but_failures_is_an_error_that_holds_the_runs():
 def test_bad_arguments_are_refused_before_any_run(change, message):
     with pytest.raises(InputError, match=message):
         tune(pytest.fail, **{"factors": FACTORS, "instances": [0], "runs": 12} | change)
+
+
+def test_the_example_in_the_manual():
+    text = (Path(__file__).parents[3] / "docs/tuning.md").read_text().replace("```", "\n")
+    results = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, "", "", 0))
+    assert (results.failed, results.attempted > 5) == (0, True)

@@ -98,7 +98,7 @@ def test_the_settings_and_the_gain_are_the_tuners_own(study):
     ]
     assert list(dict(result.confirmation.gain).values()) == pytest.approx(tuner.gain(history))
     assert "Use the chosen settings" in (folder / "summary.txt").read_text()
-    assert "1 held-out instance" in wording.basis(result.confirmation)
+    assert "1 held-out instance" in wording.reach(result, "pq")
 
 
 def test_the_model_recovers_the_landscape(study):

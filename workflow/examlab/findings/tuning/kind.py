@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from examlab.findings.cautions import mishap_note
 from examlab.findings.choosing import settings_text
-from examlab.findings.drawing.page import Block, Code, Heading, Picture
+from examlab.findings.drawing.page import Block, Code, Heading, Picture, Points
 from examlab.findings.drawing.table import Table
 from examlab.findings.interface import Kind
 from examlab.findings.study import Study
@@ -52,14 +52,17 @@ class TuningKind(Kind[Tuned]):
 
     def answer(self, study: Study[Tuned]) -> list[Block]:
         result, manifest = study.result, study.manifest
-        blocks: list[Block] = [Heading("Chosen settings"), wording.verdict(result)]
-        blocks.append(dataclasses.replace(settings_table(result), synthetic=study.synthetic))
-        if result.confirmation and result.confirmation.sides:
-            blocks.append(
-                f"{wording.basis(result.confirmation)} A point of RPD is one percent of the best "
-                "known penalty."
-            )
-        blocks.append(wording.next_step(result))
+        said = {
+            "How sure": wording.basis(result),
+            "Where it holds": wording.reach(result, manifest.arms[0].instances),
+            "What to run next": wording.next_step(result),
+        }
+        blocks: list[Block] = [
+            Heading("What to use"),
+            wording.verdict(result),
+            dataclasses.replace(settings_table(result), synthetic=study.synthetic),
+            Points(list(said.items())),
+        ]
         if wording.gain_shown(result) and not manifest.arms[0].external:
             path = shlex.quote(f"results/{manifest.preset}/{manifest.study}/settings.yaml")
             blocks += ["To use the settings:", Code(f"examlab solve INSTANCE --settings {path}")]

@@ -50,7 +50,7 @@ def review(manifest: Manifest, runs: pd.DataFrame) -> Tuned:
         labels={name: manifest.labels.get(name, name) for name in space.names},
         axes={name: _axis(space, name) for name in space.names},
         chosen=chosen,
-        defaults=None if defaults is None else space.active(defaults),
+        defaults=None if defaults is None else space.active(dict.fromkeys(space.names) | defaults),
         confirmation=confirmation,
         rounds=[_round(number, each, points) for number, each in rounds.items()],
         explanation=explainer.explain(chosen, defaults) if explainer else None,

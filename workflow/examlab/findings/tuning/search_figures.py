@@ -54,7 +54,7 @@ def _effects(result: Tuned, explanation: Explanation) -> Figure:
         if name in result.chosen:
             panel.plot(_places(axis, [result.chosen[name]]), [0], "D", color=_CHOSEN, markersize=5)
         _label(panel, axis, result.labels[name])
-    figure.supylabel("Loss against the chosen (points of RPD)", fontsize=9)
+    figure.supylabel("Loss (points of RPD)", fontsize=9)
     return figure
 
 

@@ -29,7 +29,7 @@ def settings_table(result: Tuned) -> Table:
         [
             label,
             Cell(str(result.chosen.get(name, "not used")), bold=name in result.chosen),
-            *([] if result.defaults is None else [str(result.defaults.get(name, "not used"))]),
+            *([] if result.defaults is None else [_default(result.defaults, name)]),
             _as_good(result, name),
         ]
         for name, label in result.labels.items()
@@ -41,6 +41,11 @@ def settings_table(result: Tuned) -> Table:
         "one, with the other factors as chosen."
     )
     return Table(caption, columns, rows, words=len(columns))
+
+
+def _default(defaults: dict[str, Level | None], name: str) -> str:
+    value = defaults.get(name, "not used")
+    return "unset" if value is None else str(value)
 
 
 def _as_good(result: Tuned, name: str) -> str:

@@ -1,6 +1,8 @@
 """A tuning study's result in plain sentences: what to use, how sure that is, what to run next."""
 
-from examlab.findings.tuning.tuned import Confirmation, Tuned
+from collections.abc import Sequence
+
+from examlab.findings.tuning.tuned import Tuned
 from examlab.words import counted
 
 
@@ -45,14 +47,15 @@ def verdict(result: Tuned) -> str:
     )
 
 
-def basis(confirmation: Confirmation) -> str:
+def basis(result: Tuned) -> str:
     """The runs behind the verdict."""
-    ours, theirs = zip(*confirmation.sides.values(), strict=True)
-    where = counted(len(ours), "held-out instance" if confirmation.held_out else "instance")
+    if not (result.confirmation and result.confirmation.sides):
+        return "The choice rests on the search's runs alone, which flatter it."
+    ours, theirs = zip(*result.confirmation.sides.values(), strict=True)
     text = (
         f"This was measured on {counted(sum(side.runs for side in ours), 'fresh run')} of the "
-        f"chosen settings and {sum(side.runs for side in theirs):,} of the defaults, on {where}"
-        f"{'' if confirmation.held_out else ' that the search also used'}."
+        f"chosen settings and {sum(side.runs for side in theirs):,} of the defaults, which had no "
+        "part in choosing. A point of RPD is one percent of the best known penalty."
     )
     failed = [sum(side.failed for side in sides) for sides in (ours, theirs)]
     if any(failed):
@@ -61,6 +64,15 @@ def basis(confirmation: Confirmation) -> str:
             "little worse than the worst valid run on its instance."
         )
     return text
+
+
+def reach(result: Tuned, instances: Sequence[str]) -> str:
+    """The instances and the budget for which the verdict speaks."""
+    confirmation, tuned = result.confirmation, counted(len(instances), "instance")
+    if confirmation and confirmation.held_out:
+        held = counted(len(confirmation.sides), "held-out instance")
+        return f"Chosen on {tuned} and tested on {held}, at this study's budget."
+    return f"On the {tuned} of the search, at this study's budget. No other was tested."
 
 
 def next_step(result: Tuned) -> str:
