@@ -16,17 +16,17 @@ _NOUNS: dict[Role, dict[str, str]] = {
         "|ogrenci|mahasiswa|sinhvien",
         "candidate": "candidate|cand|examinee|learner|pupil|participant",
         "register": "roll|matric|matriculation|matrikel|matricule|matricola|matricula|hallticket"
-        "|usn|prn|nim|npm|mssv|sid|htno|emplid|pidm|uin|netid|cwid|spr|banner(?=id)"
+        "|usn|prn|nim|npm|mssv|学号|sid|htno|emplid|pidm|uin|netid|cwid|spr|banner(?=id)"
         "|(?:reg|regd|register|registration|admission|adm|index|enroll?ment)(?=n[ou])",
         "someone": "person|user|username|login|email|emailaddress|fullname|name|nom|nombre|nome"
         "|id|uid|(?:reg|registration|university|campus)(?=id)",
     },
     "exam": {
         "exam": "exam|examination|examen|esame|exame|prufung|pruefung|klausur|tentamen|sinav",
-        "course": "course|crs|cours|kurs|curso|corso",
+        "course": "course|crs|cours|kurs|curso|corso|课程",
         "module": "module|modul|modulo|mod",
         "subject": "subject|subj|sub|fach|matiere|asignatura|materia|disciplina|insegnamento|ders"
-        "|vak|matakuliah|mk|monhoc",
+        "|vak|matakuliah|mk|monhoc|科目",
         "paper": "paper",
         "catalog": "catalog|catalogue|crse",
         "unit": "unit|class|crn|assessment|event|section",
@@ -36,21 +36,22 @@ _NOUNS: dict[Role, dict[str, str]] = {
 # What may follow a noun, best first. Codes come before the bare noun: beside "student id",
 # "student" is likely a name, which may repeat.
 _KINDS = {
-    "id": "id|identifier|key|ref",
-    "code": "code|cd|codigo|codice|cod|kodu|kode",
+    "id": "id|identifier|key|ref|index|idx|email",
+    "code": "code|cd|codigo|codice|cod|kodu|kode|代码|编号|号",
     "number": "number|nummer|numero|numarasi|numb|num|nbr|nr",
     "no": "no",
     "": "",
-    "name": "name|title|fullname|nom|nombre|nome|nama|adi",
+    "name": "name|title|fullname|nom|nombre|nome|nama|adi|名称",
 }
 _KIND = "|".join(filter(None, _KINDS.values()))
 _FILLER = "enroll?ed|registered|selected|chosen|taken|assigned|offered|list|sitting|final|in|of"
+_MIDDLE = "choice|option|registration|reg|matric|matriculation|admission|roll|unit|paper|subject"
 _ORDINAL = "[0-9]+(?:st|nd|rd|th)|first|second|third|fourth|fifth|sixth|core|elective|optional"
 _ORDINAL += "|compulsory|mandatory|major|minor|main|additional|extra|other"
 _PATTERNS = {
     (role, noun): re.compile(
         f"(?:{_FILLER})*(?:(?P<before>{_KIND})(?:de|del|du|do|da|of)?)??(?P<first>{_ORDINAL})?"
-        f"(?:{words})(?P<plural>s|es|en)?(?:choice|option|registration|roll|unit)?"
+        f"(?:{words})(?P<plural>s|es|en)?(?:{_MIDDLE})?"
         f"(?P<second>[0-9]{{1,2}})?(?:(?P<after>{_KIND})(?P<plurals>s)?){{0,2}}"
         f"(?P<third>[0-9]{{1,2}})?(?P<filler>{_FILLER})*"
     )

@@ -132,6 +132,7 @@ def long(header, row="{s},{e}"):
         "Student,ART,GEO,LAW,MUS,Fees / a,0,1,1,1,Y / b,0,0,1,1,N / c,1,1,0,1,Y",
         "Student,Exams,,, / ,ART,GEO,LAW,MUS / a,,x,x,x / b,,,x,x / c,x,x,,x",
         "Student,ART,GEO,LAW,MUS / a,,61,0,55 / b,,,70.5,48 / c,80,39,,66",
+        "Student,ART,GEO,LAW,MUS / a,,P,P,P / b,,,P,P / c,P,P,,P",
         "Exam,s1,s2,s3 / ART,0,0,1 / GEO,1,0,1 / LAW,1,1,0 / MUS,1,1,1",
         "ART,GEO,LAW,MUS / 0,1,1,1 / 0,0,1,1 / 1,1,0,1",
         "student ART GEO LAW MUS / a 0 1 1 1 / b 0 0 1 1 / c 1 1 0 1",
@@ -310,6 +311,7 @@ def test_the_spelling_kept_does_not_depend_on_the_order_of_rows(read):
             "which cell is empty|no column",
         ),
         ("s1 CS 101 MA 102 / s2 MA 102 CS 101 / s3 CS 101", "no header"),
+        ("Student,Exam1,Exam2 / a,70,61 / b,40,61 / c,,55", "may be exams, or marks"),
         ("student exam / Ann Lee Art / Ann Lee Law", "needs quotes"),
         ("CS101,MA101 / 1001,1001 / 1002,1003", "no column"),
     ],
@@ -328,6 +330,14 @@ def test_idle_students_and_exams_count_as_in_the_toronto_format(read, save):
     save("same.crs", "1 2\n2 1\n3 0\n")
     same = read_instance(save("same.stu", "1 2\n\n1\n"), 6)
     assert read("Student,A1,A2,A3 / a,x,x, / b,,, / c,x,,")[0].digest == same.digest
+
+
+def test_an_empty_exam_is_none_only_if_the_user_says_so(read):
+    text = "Student,Exam / a,Art / a,Law / b,"
+    with pytest.raises(InputError, match=r"line 4: .* --layout rows"):
+        read(text)
+    instance, _ = read(text, layout="rows")
+    assert (sitting(instance), instance.students) == (["Art Law"], 2)
 
 
 def test_merged_cells_stand_for_each_of_their_rows(workbook):

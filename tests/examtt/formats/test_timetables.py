@@ -45,6 +45,10 @@ def table(header, *when):
         table("Exam,Timeslot", "Monday 09:00", "Tuesday 14:00", "Wednesday 09:00"),
         table("Exam,Held on,Slot", "Mon,1", "Tue,2", "Wed,1"),
         table("Exam,Day,Window", "1,AM", "2,PM", "3,AM"),
+        table("Exam,Day,slot_in_day", "1,1", "2,2", "3,1"),
+        table("Exam,Day,Month,Session", "30,June,M", "1,July,A", "2,July,M"),
+        table("", "0,Hall", "3,Lab 2", "4,Hall"),
+        "Slot 0: ART / Slot 1: / Slot 3: GEO / Slot 4: LAW 1",
         table("", "Mon,AM", "Tue,PM", "Wed,AM"),
         # Slots that run on through all days are taken as they are.
         table("Exam,Day,Slot", "1,0", "2,3", "3,4"),
@@ -146,6 +150,9 @@ def test_it_says_how_it_numbered_the_slots_and_warns_of_overlaps(read):
     with collected() as notes:
         read(table("Exam,Day,Start,End", "1,9:00,12:00", "1,11:00,12:00", "2,9:00,10:00"))
     assert "day by day, 2 to a day (days: 1 to 2; sessions: 09:00, 11:00)" in notes.explanations[0]
+    with collected() as others:
+        read(table("Exam,Nr,Slot", "1,1", "2,1", "3,2"))
+    assert "--day-column" in others.warnings[0]
     assert "'GEO' starts before 'ART' ends" in notes.warnings[0]
 
 
@@ -158,6 +165,7 @@ def test_it_says_how_it_numbered_the_slots_and_warns_of_overlaps(read):
         (table("Exam,Date", "13/1/2027", "1/14/2027", "1/1/2027"), "cannot all be read"),
         (table("Exam,Slot,Session", "0,1", "x,1", "4,1"), "line 3: .*'x'"),
         (table("Exam,Slot,Session", "x,1", "y,1", "z,1"), "line 2: .*'x'"),
+        (table("Exam,Day,Time", "30,9:00", "31,9:00", "1,9:00"), "make 31 slots"),
         (table("Exam,Room", 1, 2, 3), "no column 'slot'"),
         (table("", "1,1", "2,2", "3,1"), "headings are needed"),
         ("Exam,Slot,Room / ART,0,A / ART,1,B / GEO,3,A / LAW 1,4,A", "repeated from line 2"),

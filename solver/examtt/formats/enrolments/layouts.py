@@ -29,15 +29,14 @@ class Understood(NamedTuple):
     by_exam: bool | None  # whether the keys are exams; None if no heading or option tells
 
 
-def rows(table: Table, students: list[str], exams: list[str]) -> Pairs:
-    """A row per enrolment."""
-    for role, names in ("student", students), ("exam", exams):
-        if "" in names:
-            raise table.fault(
-                names.index(""),
-                f"the {role} is missing. If an empty cell repeats the one above, give "
-                "--layout grouped.",
-            )
+def rows(table: Table, students: list[str], exams: list[str], idle: bool) -> Pairs:
+    """A row per enrolment. With ``idle``, a student's row may have no exam."""
+    hint = "If an empty cell repeats the one above, give --layout grouped"
+    if "" in students:
+        raise table.fault(students.index(""), f"the student is missing. {hint}.")
+    if "" in exams and not idle:
+        hint += "; if it means no exam, --layout rows"
+        raise table.fault(exams.index(""), f"the exam is missing. {hint}.")
     if total := next(filter(TOTAL.fullmatch, dict.fromkeys(students)), None):
         raise table.fault(students.index(total), "this is a total, not an enrolment. Remove it.")
     return students, exams

@@ -135,7 +135,7 @@ class _Signs:
         self.mixes = 4 * len(later & (leading | alone)) >= len(later)
         self.fewer = len(leading | later | alone) < len(names)
         lengths = set(map(len, lists.values()))
-        self.long, self.uneven = max(lengths) > _LONG, len(lengths) > 1 or bool(alone)
+        self.long = max(lengths) > _LONG
         # Few of an exam's many students ever come first.
         self.is_crowd = separator == " " and max(lengths) > _CROWD
         self.are_words = separator == " " and any(map(str.isalpha, others))
@@ -146,7 +146,7 @@ class _Signs:
             return True
         if self.firm:
             telling = self.plural or self.codes or self.mixes or self.long
-            return telling or (self.uneven and self.separator not in (",", CELLS)) or None
+            return telling or self.separator not in (",", CELLS) or None
         if self.separator == "-":
             return None if self.codes and self.mixes else False
         if self.mixes:

@@ -64,8 +64,12 @@ def _has_own_marks(table: Table, index: int, marked: list[int]) -> bool:
 
 
 def graded_columns(table: Table, key: Column) -> list[int]:
-    """The columns of a matrix of results. Unlike a student's choices, they leave holes."""
-    columns = [i for i in open_columns(table, key) if table.heading(i) and are_grades(table, [i])]
+    """The columns of a matrix with a mark of its own, or of results, which leave holes."""
+    headed = [index for index in open_columns(table, key) if table.heading(index)]
+    marks = {"" if c == table.heading(i) else c for i in headed for c in table.sample_columns[i]}
+    if len(marks) == 1 < len(headed):
+        return headed
+    columns = [index for index in headed if are_grades(table, [index])]
     holed = sum(
         any(not a and b for a, b in itertools.pairwise(cells[i] for i in columns if i < len(cells)))
         for cells in table.sample

@@ -108,7 +108,7 @@ def as_rows(
         return Understood(
             *layouts.grouped(table, keys, cells), f"{words}, named once for their rows", by_exam
         )
-    return Understood(*layouts.rows(table, keys, cells), words, by_exam)
+    return Understood(*layouts.rows(table, keys, cells, options.layout == "rows"), words, by_exam)
 
 
 def _is_grouped(names: list[str], partners: list[str] | None = None) -> bool:

@@ -87,7 +87,11 @@ def without_flags(table: Table, columns: list[int]) -> list[int]:
     def is_flag(cells: set[str]) -> bool:
         return all(map(is_mark, cells)) and any(is_tick(cell) and cell != "1" for cell in cells)
 
-    return [index for index in columns if not is_flag(set(table.sample_columns[index]))] or columns
+    asking = [
+        i for i, heading in columns_of(table.header, "exam", True) if heading.noun == "choice"
+    ]
+    flags = [index for index in asking if is_flag(set(table.sample_columns[index]))]
+    return [index for index in columns if index not in flags] or columns
 
 
 def _alike(some: set[str], others: set[str]) -> bool:
@@ -120,11 +124,16 @@ def choices_without_heading(table: Table, key: Column, others: list[int]) -> lis
 
 def check_choices(table: Table, columns: list[int], doubtful: bool = False) -> None:
     """Refuse results, which could pass for numbered exams. Some headings make them ``doubtful``."""
-    rows = [[c[i] for i in columns if i < len(c) and c[i] not in ("", "0")] for c in table.sample]
+    rows = [
+        [c[i] for i in columns if i < len(c) and c[i] not in ("", "0", "NA")] for c in table.sample
+    ]
+    rows = [[cell for cell in row if not is_missing(cell)] for row in rows]
     doubled = sum(len(set(row)) < len(row) for row in rows)
     names = {cell for row in rows for cell in row}
-    fractions = any(not name.replace(".0", "").isalnum() and not is_missing(name) for name in names)
-    if are_grades(table, columns) and (20 * doubled > len(rows) or fractions or doubtful):
+    fractions = any(not name.replace(".0", "").isalnum() for name in names)
+    doubtful |= fractions or 20 * doubled > len(rows)
+    doubtful |= all(len(name) > 1 and name.isdecimal() and name > "2" for name in names)
+    if names and ((doubtful and are_grades(table, columns)) or doubled > len(names) < len(columns)):
         raise InputError(
             f"{table.path}: {listed(sorted(names), 3)} may be exams, or marks in the exams that "
             "head the columns. Give --layout choices or --layout matrix."

@@ -15,6 +15,9 @@ _TITLE_ROWS = 10
 _MOMENT_CELLS = 6  # at most, as in Mon 4 May 2026 9:00 AM
 _NOT_WHEN = re.compile("(room|venue|hall|size|student|enrolment|duration|seat|capacity)(s|id|no)?")
 _PAIR = re.compile(r"""["']?(.+?)["']?(?:\s*(?:[:=,]|->)\s*|\s+)["']?([+-]?[0-9]+)["']?""")
+_SLOT_FIRST = re.compile(
+    r"(?P<word>(?i:time ?slot|slot|period) ?)?(?P<slot>[0-9]+)\s*[:,;\t ]\s*(?P<exams>.*)"
+)
 _BETWEEN_PAIRS = (r"[;|\n]", r"\)\s*,?\s*\(|\]\s*,?\s*\[", r"[,\n]", r"[\t\n]", r"\s")
 
 
@@ -63,8 +66,17 @@ def without_headings(request: Request, candidates: list[Reading], exams: Exams) 
     if is_crowded or _merit(rows, exams)[0] < len(exams):
         if in_a_row := _in_a_row(text, exams):
             return as_entries(in_a_row)
-        if request.calendar and (dated := _dated(request.path, candidates, exams)):
-            return dated
+        if request.calendar:
+            if found := _dated(request.path, candidates, exams) or _by_slot(text, exams):
+                return found
+            # What follows the slot may be a room, but a number might be a session.
+            rest = {cell for _, cells in rows[title:] for cell in cells[2:] if cell}
+            is_crowded = any(
+                is_day(cell) or is_session(cell)
+                for cell in rest
+                if len(cell) > 1 or cell.isdecimal()
+            )
+            is_crowded |= bool(rest and title)
     if is_crowded or (title and _NOT_WHEN.fullmatch(plain(rows[title - 1][1][1]))):
         needed = ". With over two columns, headings are needed" * is_crowded
         raise _no_columns(request, candidates, f"there is no column 'slot'{needed}")
@@ -125,6 +137,18 @@ def _dated(path: Path, candidates: list[Reading], exams: Exams) -> Entries | Non
                 entries = [Entry(n, c[0], {"slot": " ".join(c[1:end])}, tuple(c)) for n, c in rows]
                 return Entries(entries, remark=reading.remark)
     return None
+
+
+def _by_slot(text: str, exams: Exams) -> Entries | None:
+    """Lines of a slot and its exams, as in "Slot 2: ALG, BIO"."""
+    lines = [(n, _SLOT_FIRST.fullmatch(line.strip())) for n, line in enumerate(text.split("\n"), 1)]
+    entries = [
+        Entry(line, name, {"slot": match["slot"]})
+        for line, match in lines
+        if match and match["exams"] and (match["word"] or re.search("[^\\W\\d]", match["exams"]))
+        for name in exams.names_in(match["exams"].strip('"'))
+    ]
+    return Entries(entries) if exams.count(row.exam for row in entries) == len(exams) else None
 
 
 def _first_exam(rows: list[Row], column: int, exams: Exams) -> int:

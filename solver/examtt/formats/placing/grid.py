@@ -9,6 +9,8 @@ from examtt.formats.placing.entries import Entry, Request
 from examtt.formats.placing.scales import Scale
 from examtt.formats.text import quoted
 
+_FREE_DAYS = 10  # without an exam, at most
+
 
 def combined(
     request: Request, rows: list[Entry], days: Scale, sessions: Scale | None
@@ -35,6 +37,8 @@ def combined(
     if max(slots) < request.slots and not (is_loose and is_unproven):
         return slots, f"numbered day by day, {per_day} to a day {scales}"
     order = {pair: slot for slot, pair in enumerate(sorted(set(pairs)))}
+    # Day 1 far before day 30 is likely of the next month.
+    is_loose = is_loose and days.size < len(set(days.places)) + _FREE_DAYS
     if not is_loose or len(order) > request.slots:
         raise InputError(
             f"{request.path}: its days and sessions make "

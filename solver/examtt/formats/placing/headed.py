@@ -33,6 +33,7 @@ _HEADINGS = {  # for each part of "when", the best first
         "(week)?days?(id|number|num|no|index|idx|name|ofweek)?",
         "tag|wochentag|jour|dia|giorno|gun|hari",
     ],
+    "month": ["month"],
     "week": ["week(number|no)?|woche|semaine"],
     "end": ["end(s|ing)?(time|at)?|finish(time)?|to|until|ende"],
 }
@@ -43,10 +44,9 @@ _PATTERNS = {
     ]
     for part, each in _HEADINGS.items()
 }
-_ASIDE = {"week", "end"}  # parts that alone do not say when
+_ASIDE = {"week", "month", "end"}  # parts that alone do not say when
 _SECOND_WORD = re.compile(r".* (id|code|number|no\.?|name|title)|(start|end) time|time slot", re.I)
 _COLUMNS = 100  # that are searched for what no heading names
-_SESSIONS = 8  # of a day, at most
 
 
 def under_headings(request: Request, candidates: list[Reading], exams: Exams) -> Entries | None:
@@ -134,7 +134,7 @@ def _table(request: Request, reading: Reading, head: Row, exams: Exams) -> Entri
         reading.check_quotes(path)
     if [*parts] == ["date"] and all(re.fullmatch("[0-9]{1,3}", c[parts["date"]]) for c in padded):
         return None  # small numbers are no dates, and nothing says that they are slots
-    parts |= _unnamed_parts(columns, parts | {"exam": exam}) if request.calendar else {}
+    parts |= _unnamed_parts(header, columns, parts | {"exam": exam}) if request.calendar else {}
     entries = [
         Entry(number, cells[exam], {part: cells[index] for part, index in parts.items()}, cells)
         for (number, _), cells in zip(rows, padded, strict=True)
@@ -143,7 +143,9 @@ def _table(request: Request, reading: Reading, head: Row, exams: Exams) -> Entri
     return Entries(entries, labels, reading.remark)
 
 
-def _unnamed_parts(columns: list[list[str]], parts: dict[str, int]) -> dict[str, int]:
+def _unnamed_parts(
+    header: list[str], columns: list[list[str]], parts: dict[str, int]
+) -> dict[str, int]:
     """A column of days, or of sessions, that the others need and its heading does not reveal."""
 
     def is_day(cell: str) -> bool:
@@ -156,14 +158,18 @@ def _unnamed_parts(columns: list[list[str]], parts: dict[str, int]) -> dict[str,
 
     others = {i: set(cells) for i, cells in enumerate(columns) if i not in parts.values()}
     slots = set(columns[parts["slot"]]) if parts.get("slot", _COLUMNS) < _COLUMNS else set()
+    words = {i: re.sub("(?<=[a-z])(?=[A-Z])|_", " ", header[i]).lower().split() for i in others}
     for part, fits, rivals in (
         ("date", is_day, {"date", "day"}),
         ("time", is_session, {"slot", "time", "session"}),
     ):
-        if rivals.isdisjoint(parts) and len(slots) <= _SESSIONS:
+        if rivals.isdisjoint(parts) and len(slots) <= moments.SESSIONS:
             for index, cells in others.items():
                 if len(cells) > 1 and all(map(fits, cells)):
                     return {part: index}
+                is_counted = all(re.fullmatch("[0-9]{1,2}", cell) for cell in cells)
+                if is_counted and (named := (rivals - {"date", "time"}) & set(words[index])):
+                    return {min(named): index}  # such as "slot in day"
     return {}
 
 
@@ -179,9 +185,10 @@ def _exam_column(
     if exams.count(header) and not usual:
         return None  # a row of data, in which "Day" or the like is an exam's name
     counts = {i: exams.count(cells) for i, cells in enumerate(columns) if i not in taken}
-    usual = [index for index in usual if 2 * counts.get(index, 0) > len(exams)]
-    if usual:
-        return max(usual, key=counts.__getitem__)
+    usual = [index for index in usual if index in counts]
+    fitting = [index for index in usual if 2 * counts[index] > len(exams)]
+    if usual and (fitting or not any(counts.values())):
+        return max(fitting or usual, key=counts.__getitem__)
     best = [index for index, count in counts.items() if count == max(counts.values()) > 0]
     if any(columns[index] != columns[best[0]] for index in best):
         raise InputError(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from examtt.formats.text import whole_number
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+SESSIONS = 8  # of a day, at most
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 _WEEKDAY = (
@@ -35,13 +36,14 @@ _MONTH = (
 )
 _PARTS_OF_DAY = (
     r"early( morning)?",
-    r"morning|morn|forenoon|a\.?m\.?|f\.?n\.?|vormittags?|matin|mañana",
+    r"morning|morn|m|forenoon|a\.?m\.?|f\.?n\.?|vormittags?|matin|mañana",
     r"late morning|mid-?day|noon|mittags?",
-    r"afternoon|aft|p\.?m\.?|a\.?n\.?|nachmittags?|après-midi|tarde",
+    r"afternoon|aft|a|p\.?m\.?|a\.?n\.?|nachmittags?|après-midi|tarde",
     r"late( afternoon)?",
-    r"evening|eve?|abends?|soir",
+    r"evening|eve?|e|abends?|soir",
     r"night|noche",
 )
+_ANY_PART = "|".join(_PARTS_OF_DAY)
 _ORDINALS = (
     ("i", "first", "a"),
     ("ii", "second", "b"),
@@ -59,7 +61,7 @@ _SESSION_START = re.compile(
     r"(?<![0-9.:/])(?:[0-9]{1,2}\s*-\s*(?=[0-9]{1,2}\s*[ap]m))?"
     r"[0-9]{1,2}(?::[0-9]{2}|h|(?:\.[0-9]{2})?\s*[ap]\.?m\b)"
     r"|(?<=\s)[0-9]{1,2}\.[0-9]{2}(?=\s*(?:$|[-–]|uhr))"
-    rf"|(?<![a-z])(?:(?:{_SESSION_WORD})[ _#:-]*[0-9]|(?:{'|'.join(_PARTS_OF_DAY)})(?![a-z]))"
+    rf"|(?<![a-z])(?:(?:{_SESSION_WORD})[ _#:-]*[0-9]|(?=[a-z.]{{2}})(?:{_ANY_PART})(?![a-z]))"
     r"|(?<=[a-z][ _-])[0-9]$|(?<=[0-9][ _])[0-9]$"
 )
 _SERIAL_DAYS = range(20_000, 80_000)  # a spreadsheet's dates of 1954 to 2119, counted from 1900
@@ -109,6 +111,12 @@ def weekday(cell: str) -> int | None:
     return _index(_WEEKDAY, cell.lower().rstrip("."))
 
 
+def month(cell: str) -> int | None:
+    """From 1 for January, by its name or number."""
+    index = _index(_MONTH, cell.lower().rstrip("."))
+    return whole_number(cell) if index is None else index + 1
+
+
 def clock(cell: str) -> Clock | None:
     """The time in "9:00", "2 pm", "14h30", "0900" or "9:00-11:00", or after a date or a word."""
     text = cell.lower().strip()
@@ -139,7 +147,7 @@ def dates(cell: str) -> dict[str, datetime.date]:
         return dict.fromkeys(DATE_ORDERS, date) if serial in _SERIAL_DAYS else {}
     numbers, words = re.findall("[0-9]{1,9}", text), re.findall(r"[^\W\d_]+", text)
     days = [day for word in words if (day := weekday(word)) is not None]
-    months = [month + 1 for word in words if (month := _index(_MONTH, word)) is not None]
+    months = list(filter(None, map(month, words)))
     if len(days) + len(months) != len(words) or len(months) > 1 or ":" in text:
         return {}
     found = {}

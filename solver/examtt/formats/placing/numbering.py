@@ -1,10 +1,13 @@
 """From the cells that say when each exam is, to slots."""
 
+import calendar
 import functools
+from collections import Counter
 from collections.abc import Callable
 
 from examtt.errors import InputError
 from examtt.formats.names import filled_down
+from examtt.formats.notes import warn
 from examtt.formats.placing import grid, moments, scales
 from examtt.formats.placing.entries import Entries, Request
 from examtt.formats.placing.scales import Scale
@@ -38,7 +41,7 @@ class Numbering:
                 "file must. Save a timetable of days and sessions as .csv."
             )
         part, sessions = self._sessions() if request.calendar else ("", None)
-        if sessions and sessions.numbers and self._run_on(sessions.numbers):
+        if sessions and sessions.numbers and self._run_on(sessions.numbers, likely=False):
             return self._as_given(sessions.numbers, part)
         if not (request.calendar and self.day_part):
             column = self.cells.get("slot") or next(iter(self.cells.values()))
@@ -49,6 +52,9 @@ class Numbering:
 
     def _part_days_from_sessions(self) -> None:
         cells = self.cells
+        if (months := scales.each(cells.get("month", [""]), moments.month)) and "day" in cells:
+            named = zip(months, cells.pop("day"), strict=True)
+            cells.setdefault("date", [f"{day} {calendar.month_abbr[m % 13]}" for m, day in named])
         for part in {"date", "day"} & cells.keys():
             filled = list(filter(None, cells[part]))
             if len(cells) > 1 and len(set(filled)) == len(filled):
@@ -67,8 +73,11 @@ class Numbering:
                 if "date" not in cells and (moments.dates(days[0]) or "day" not in cells):
                     cells["date"] = days
 
-    def _run_on(self, numbers: list[int]) -> bool:
-        """Whether numbered slots run on through all days, and do not start again each morning."""
+    def _run_on(self, numbers: list[int], likely: bool = True) -> bool:
+        """Whether numbered slots run on through all days, and do not start again each morning.
+
+        If the numbers fit both ways, those of slots are ``likely`` to, and those of sessions not.
+        """
         if not self.day_part or len(self.cells) == 1:
             return True
         days = self.cells[self.day_part]
@@ -80,7 +89,8 @@ class Numbering:
         except InputError:
             return True
         in_order = [day for _, day in sorted(zip(numbers, scale.places, strict=True))]
-        return in_order == sorted(in_order) or scale.size * max(numbers) > self.request.slots
+        fits_grid = scale.size * max(numbers) <= self.request.slots
+        return (likely and in_order == sorted(in_order)) or not fits_grid
 
     def _as_given(self, numbers: list[int], part: str) -> tuple[list[int], str]:
         """Slots are from 0, or from 1 if the one is used that only those have."""
@@ -92,8 +102,19 @@ class Numbering:
                     f"{self.request.path}, line {row.line}: slot {number} is out of range: the "
                     f"{slots} slots run from {first} to {slots - 1 + first}."
                 )
+        is_one_day = not self.day_part and max(numbers) <= min(moments.SESSIONS, slots / 3)
+        if is_one_day and any(cell.isdecimal() for cell in self._other_cells()):
+            warn(
+                f"{self.request.path}: no slot is above {max(numbers)}. If they start again each "
+                "day, name the days with --day-column."
+            )
         place = f" in {self.labels[part]}" if part in self.labels else ""
         return [number - first for number in numbers], f"slots{place} as numbered, from {first}"
+
+    def _other_cells(self) -> list[str]:
+        """The first row's cells that are not read."""
+        row = self.rows[0]
+        return list((Counter(row.rest) - Counter([row.exam, *row.when.values()])).elements())
 
     def _sessions(self) -> tuple[str, Scale | None]:
         """The first column that tells the sessions of a day apart."""
