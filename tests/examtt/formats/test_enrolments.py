@@ -312,6 +312,7 @@ def test_the_spelling_kept_does_not_depend_on_the_order_of_rows(read):
         ),
         ("s1 CS 101 MA 102 / s2 MA 102 CS 101 / s3 CS 101", "no header"),
         ("Student,Exam1,Exam2 / a,70,61 / b,40,61 / c,,55", "may be exams, or marks"),
+        ("Student,Art,Law / a,1,0 / b,1,1 / c,0,1,1", "column 4 has marks, but no heading"),
         ("student exam / Ann Lee Art / Ann Lee Law", "needs quotes"),
         ("CS101,MA101 / 1001,1001 / 1002,1003", "no column"),
     ],

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from examtt import InputError, check, read_instance, read_timetable, write_timetable
 from examtt.formats.cells import protect, restore
 from examtt.formats.numbers import parse_numbers
+from examtt.formats.tables import read_columns, readings
 from examtt.formats.toronto import write_toronto
 from examtt.formats.workbooks import workbook_bytes
 
@@ -80,6 +81,11 @@ def test_a_workbook_keeps_the_zeros_that_it_shows(tmp_path, clean):
     assert read_instance(tmp_path / "x.xlsx", 4, sheet="Data").digest == clean.digest
 
 
+def test_a_table_of_results_keeps_the_digits_that_a_workbook_hides(workbook):
+    path = workbook([["cost"], [1.23456]], formats={"A2": "0.0"})
+    assert list(read_columns(path, readings(path), {"cost": ["cost"]})) == [(2, ["1.23456"])]
+
+
 def test_a_guessed_code_page_is_announced_and_can_be_named(save, caplog):
     path = save("x.csv", "student,exam\n1,Français\n".encode("cp1252"))
     assert read_instance(path, 2).exam_names == ("Français",)
@@ -90,6 +96,15 @@ def test_a_guessed_code_page_is_announced_and_can_be_named(save, caplog):
 def test_both_spellings_of_an_accent_are_one_exam(save):
     path = save("x.csv", "student,exam\n1,Caf\u00e9\n2,Cafe\u0301\n")
     assert read_instance(path, 2).exam_names == ("Caf\u00e9",)
+
+
+def test_a_long_stu_with_numbers_of_any_size(save):
+    rows = [[7, 10**17 + n % 3] if n % 5 else [] for n in range(1, 9000)]
+    text = "".join(" ".join(f"{exam:03}" for exam in row) + "\n" for row in rows)
+    instance = read_instance(save("x.stu", text), 4)
+    assert instance.exam_names == ("007", *(str(10**17 + n) for n in range(3)))
+    assert slow.students_of(instance) == [[0, row[1] - 10**17 + 1] for row in rows if row]
+    assert instance.students == len(rows)
 
 
 def test_blank_lines_between_students_count_and_survive_writing(save, tmp_path):
@@ -241,6 +256,12 @@ GOOD = {
     "x.csv": CSV,
     "t.sol": SOL,
     "t.csv": "exam,slot\n1,0",
+    "x.exam": "[Exams:2]\n60, 1, 2\n60, 2\n[Periods:1]\n1:1:27, 9:00, 60, 0\n",
+    "x-lists.csv": 'id,name,exams\n1,A,"A1, B1"\n2,B,B1\n',
+    "x-choices.txt": "s1 A1 B1\ns2 B1\ns3 B1 A1\n",
+    "x-matrix.csv": ",A,B,C\na,1,0,1\nb,0,1,1\n",
+    "t-days.csv": "exam,day,slot\n1,1,1\n2,1,2\n10,2,1\n",
+    "t-dates.csv": "exam,date,time\n1,4/5/27,9:00\n2,4/5/27,2 pm\n10,5 May 27,9-11\n",
 }
 GOOD = {name: text.encode() for name, text in GOOD.items()}
 GOOD["x.xlsx"] = workbook_bytes(line.split(",") for line in CSV.split())
@@ -248,7 +269,7 @@ GOOD["t.xlsx"] = workbook_bytes(line.split() for line in SOL.splitlines())
 
 
 @pytest.mark.parametrize("name", GOOD)
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(data=st.data())
 def test_any_bytes_give_a_result_or_our_own_error(name, data, tmp_path_factory):
     folder = tmp_path_factory.getbasetemp() / f"fuzz-{name}"

@@ -86,8 +86,11 @@ def matrix(table: Table, keys: list[str], names: Mapping[int, str], graded: bool
     """A column for each name, with a tick, or if ``graded`` with anything that does not say no."""
     gaps = any("" in cells or len(cells) < table.width for cells in table.sample)
     says: dict[str, bool] = {}
-    chosen = []
+    chosen, is_checked = [], False
     for row, (key, cells) in enumerate(zip(keys, table.rows(), strict=True)):
+        if len(cells) != len(table.header) and not is_checked:
+            table.check_lengths(max(names))
+            is_checked = True
         places = itertools.compress(itertools.count(), cells)
         filled = [i for i in places if says.get(cells[i], True) and i in names]
         if TOTAL.fullmatch(key):

@@ -69,10 +69,16 @@ class Table:
                 not cells[0][:1].isalnum() and RULE.fullmatch(" ".join(cells))
             ):
                 continue
-            if first >= len(cells) or cells[first][:2].lower() != start or not self._heads(cells):
+            if (
+                first >= len(cells)
+                or cells[first][:2].lower() != start
+                or not self._heads(cells, first)
+            ):
                 yield line, cells
 
-    def _heads(self, cells: list[str]) -> bool:
+    def _heads(self, cells: list[str], first: int) -> bool:
+        if plain(cells[first]) != plain(self.header[first]):
+            return False
         if list(map(plain, cells)) == list(map(plain, self.header)):
             return True
         pairs = zip(cells, self.header, strict=False)
@@ -138,6 +144,8 @@ class Table:
             return
         width = len(self.header) or min(map(len, self.sample))
         for row, cells in enumerate(self.rows()):
+            if len(cells) == width:
+                continue
             if any(cells[width:]) and (self.header or last == width - 1):
                 value = "a space" if self.reading.is_spaced else repr(self.reading.name)
                 cause = f"A value that holds {value} needs quotes."

@@ -62,7 +62,6 @@ def as_matrix(
         )
     if twice := [name for name, count in Counter(names.values()).items() if count > 1]:
         warn(f"{table.path}: the columns headed {listed(twice)} are taken together.")
-    table.check_lengths(max(names))
     marks = "anything filled in" if graded else "a mark"
     words = f"{_row(table, key)}, and a column per {OTHER} in {span}, with {marks} where they meet"
     return Understood(*layouts.matrix(table, keys, names, graded), words, by_exam)

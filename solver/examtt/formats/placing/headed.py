@@ -9,7 +9,7 @@ from examtt.formats.headings import columns_of, named_column, plain
 from examtt.formats.placing import moments
 from examtt.formats.placing.entries import Entries, Entry, Exams, Request
 from examtt.formats.tables import Reading, Row
-from examtt.formats.text import listed, quoted
+from examtt.formats.text import listed, quoted, whole_number
 
 _HEADINGS = {  # for each part of "when", the best first
     "slot": [
@@ -46,6 +46,7 @@ _PATTERNS = {
 }
 _ASIDE = {"week", "month", "end"}  # parts that alone do not say when
 _SECOND_WORD = re.compile(r".* (id|code|number|no\.?|name|title)|(start|end) time|time slot", re.I)
+_STAMP = re.compile("creat|updat|modif|export|print|stamp|publish|deadline|result", re.I)
 _COLUMNS = 100  # that are searched for what no heading names
 
 
@@ -75,7 +76,11 @@ def _header(request: Request, reading: Reading) -> Row | None:
     rows = [row for row in reading.top(request.path) if len(row[1]) <= 10 * _COLUMNS]
     if reading.is_spaced and rows:
         width = usual_width(rows)
-        rows = [(n, cells if len(cells) == width else _joined(cells)) for n, cells in rows]
+        joined = [(line, _joined(cells)) for line, cells in rows]
+        rows = [
+            row if len(row[1]) == width and known(other) < len(other[1]) else other
+            for row, other in zip(rows, joined, strict=True)
+        ]
         rows = [row for row in rows if len(row[1]) in (width, known(row))]
     heads = [row for row in rows if len(row[1]) > 1 and _parts(request, row[1]).keys() - _ASIDE]
     return max(heads, key=lambda row: (known(row), len(row[1])), default=None)
@@ -134,7 +139,7 @@ def _table(request: Request, reading: Reading, head: Row, exams: Exams) -> Entri
         reading.check_quotes(path)
     if [*parts] == ["date"] and all(re.fullmatch("[0-9]{1,3}", c[parts["date"]]) for c in padded):
         return None  # small numbers are no dates, and nothing says that they are slots
-    parts |= _unnamed_parts(header, columns, parts | {"exam": exam}) if request.calendar else {}
+    parts |= _unnamed_parts(request, header, columns, parts | {"exam": exam})
     entries = [
         Entry(number, cells[exam], {part: cells[index] for part, index in parts.items()}, cells)
         for (number, _), cells in zip(rows, padded, strict=True)
@@ -144,7 +149,7 @@ def _table(request: Request, reading: Reading, head: Row, exams: Exams) -> Entri
 
 
 def _unnamed_parts(
-    header: list[str], columns: list[list[str]], parts: dict[str, int]
+    request: Request, header: list[str], columns: list[list[str]], parts: dict[str, int]
 ) -> dict[str, int]:
     """A column of days, or of sessions, that the others need and its heading does not reveal."""
 
@@ -158,13 +163,16 @@ def _unnamed_parts(
 
     others = {i: set(cells) for i, cells in enumerate(columns) if i not in parts.values()}
     slots = set(columns[parts["slot"]]) if parts.get("slot", _COLUMNS) < _COLUMNS else set()
+    per_day = max([len(slots), *(whole_number(slot) or 0 for slot in slots)])
     words = {i: re.sub("(?<=[a-z])(?=[A-Z])|_", " ", header[i]).lower().split() for i in others}
     for part, fits, rivals in (
         ("date", is_day, {"date", "day"}),
         ("time", is_session, {"slot", "time", "session"}),
     ):
-        if rivals.isdisjoint(parts) and len(slots) <= moments.SESSIONS:
+        if request.calendar and rivals.isdisjoint(parts) and per_day <= moments.SESSIONS:
             for index, cells in others.items():
+                if (len(cells) - 1) * per_day >= request.slots or _STAMP.search(header[index]):
+                    continue
                 if len(cells) > 1 and all(map(fits, cells)):
                     return {part: index}
                 is_counted = all(re.fullmatch("[0-9]{1,2}", cell) for cell in cells)
@@ -182,8 +190,11 @@ def _exam_column(
         places = {str(index + 1): index for index in range(len(header))}
         return next(iter(named_column(header, name)), places.get(name))
     usual = [index for index, _ in columns_of(header, "exam") if index < len(columns)]
-    if exams.count(header) and not usual:
-        return None  # a row of data, in which "Day" or the like is an exam's name
+    if not usual and (
+        exams.count(header)
+        or (len(header) == 2 and exams.count(columns[0]) == len(exams) and 0 in taken)
+    ):
+        return None  # a title or a row of data, with "Session" or the like in it
     counts = {i: exams.count(cells) for i, cells in enumerate(columns) if i not in taken}
     usual = [index for index in usual if index in counts]
     fitting = [index for index in usual if 2 * counts[index] > len(exams)]
