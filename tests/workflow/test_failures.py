@@ -45,6 +45,15 @@ def test_a_solver_that_never_works_stops_its_study_early(project):
     assert [row["status"] for row in project.runs()] == ["ok"] * 60
 
 
+def test_arms_that_share_their_runs_are_stopped_and_set_aside_once(project):
+    arms = {label: {"algorithm": "mine", "fixed": {"x": 1}} for label in "AB"}
+    twins = {"arms": arms, "instances": ["path"], "replicates": 2, "budget": {"seconds": 1}}
+    project.configure(studies={"tune": twins})
+    output = project.snakemake(RUNS, status=1)
+    assert ("first 2 runs" in output, "Traceback" in output) == (True, False)
+    assert len(list(project.folder.glob("results/store/failed/*"))) == 2
+
+
 def test_scattered_failures_are_data_until_they_are_tried_again(project):
     project.configure(job_seconds=30)
     project.script("engine.sh", f'[ "$2" = 1 ] || exit 3; {TIMETABLE}')

@@ -11,10 +11,12 @@ from examlab.cli.workflow_arguments import add_workflow_arguments, studies_named
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
     add_workflow_arguments(parser)
-    parser.add_argument(
-        "--cores", type=positive_integer, metavar="N", help="default: this machine's cores"
-    )
+    parser.add_argument("--cores", type=_cores, metavar="N", help="default: all of this machine's")
     add_json_argument(parser)
+
+
+def _cores(text: str) -> int | None:
+    return None if text == "all" else positive_integer(text)
 
 
 def run(arguments: argparse.Namespace) -> int:

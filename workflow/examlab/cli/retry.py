@@ -19,12 +19,13 @@ def run(arguments: argparse.Namespace) -> int:
     from examlab.words import counted
 
     plans = [plan_study(study) for study in studies_named(arguments).values() if study.solvers]
-    count = sum(set_failures_aside(p, Store(STORE), name) for p in plans for name in p.solvers)
-    if count:
-        print(
-            f"Moved {counted(count, 'failed run')} to {STORE / 'failed'}. "
-            "The same snakemake command now does them again."
-        )
-    else:
-        print("No run has failed.")
+    moved = 0
+    for plan in plans:
+        if count := sum(set_failures_aside(plan, Store(STORE), name) for name in plan.solvers):
+            study, runs = plan.manifest.study, counted(count, "failed run")
+            print(f"{study}: moved {runs} to {STORE / 'failed'}.")
+            if any(plan.decisions[1:]):
+                print("  The rounds decided since then stand. Raise its runs to choose anew.")
+            moved += count
+    print("The same snakemake command now does them again." if moved else "No run has failed.")
     return 0

@@ -87,8 +87,8 @@ def _page(preset: str, study: str) -> None:
     from examlab.findings.pages.study_page import render_study
 
     layout = Layout(preset)
-    render_study(layout.results / study, layout.page(study).parent)
-    write_receipt(layout.receipt("page", study), layout.page(study).parent.iterdir())
+    files = render_study(layout.results / study, layout.page(study).parent)
+    write_receipt(layout.receipt("page", study), files)
 
 
 def _draw(preset: str, *items: str) -> None:

@@ -30,5 +30,10 @@ def studies_named(arguments: argparse.Namespace) -> "dict[str, ResolvedStudy]":
     from examlab.pipeline.targets import target_named
 
     config = load_config(*layers_of(arguments.configfile, arguments.config))
-    targets = [target_named(config, name) for name in arguments.targets]
-    return {name: config.studies[name] for target in targets for name in target.studies}
+    names: list[str] = []
+    for target in arguments.targets:
+        if owners := [part for part in Path(target).parts[2:-1] if part in config.studies]:
+            names += config.with_needs(owners[-1:], companions=False)  # one of its files
+        else:
+            names += target_named(config, target).studies
+    return {name: config.studies[name] for name in names}

@@ -9,11 +9,13 @@ def closing_words(layout: Layout, targets: list[Target]) -> str:
     lines = []
     files = {path for target in targets for path in target.files}
     for study in dict.fromkeys(study for target in targets for study in target.studies):
+        if not layout.summary(study).exists():  # as after --until
+            continue
         lines += ["", layout.summary(study).read_text(encoding="utf-8").rstrip()]
         lines.append(f"  Runs: {layout.results / study / 'runs.csv'}")
         if layout.settings(study).exists():
             lines.append(f"  For examlab solve --settings: {layout.settings(study)}")
-        if layout.page(study) in files:
+        if layout.page(study) in files and layout.page(study).exists():
             lines.append(f"  Report: {layout.page(study)}")
     lines.append("")
     for kind in ("tables", "figures"):

@@ -29,7 +29,8 @@ class Execution:
             print(warning, file=sys.stderr)
         for plan in self._plans:
             plan.layout.stop(plan.manifest.study, plan.digest).unlink(missing_ok=True)
-            plan.begin()
+        for status in statuses:
+            status.plan.begin()
         if any(not arm.external for plan in self._plans for arm in plan.manifest.arms):
             subprocess.run([*COMMAND, "compile"], check=True)  # once, not in every job
         runs, verbose = RunsLeft(statuses, cores), workflow.output_settings.verbose

@@ -14,20 +14,26 @@ from examtt.files import write_atomically
 
 
 def write_receipt(receipt: Path, files: Iterable[Path]) -> None:
-    """Note the files that a step wrote."""
-    write_atomically(receipt, json.dumps(sorted(map(str, files))))
+    """Note the files that a step wrote, and remove those that it wrote only the time before."""
+    names = sorted(map(str, files))
+    for name in set(_listed(receipt)) - set(names):
+        Path(name).unlink(missing_ok=True)
+    write_atomically(receipt, json.dumps({"receipt": str(receipt), "files": names}))
 
 
 def trigger(receipt: Path, force: bool = False) -> Path:
     """A step's trigger. It is pulled if the step is forced, or any of its files is gone."""
     path = receipt.with_suffix(".trigger")
-    if force or not (path.exists() and _is_honoured(receipt)):
+    files = _listed(receipt)
+    if force or not (files and all(Path(each).exists() for each in (path, *files))):
         write_atomically(path, secrets.token_hex(8))  # Snakemake ignores a touch of the same bytes
     return path
 
 
-def _is_honoured(receipt: Path) -> bool:
+def _listed(receipt: Path) -> list[str]:
+    """Nothing from a receipt that was copied here with its folder: those are another's files."""
     try:
-        return all(Path(name).exists() for name in json.loads(receipt.read_bytes()))
-    except (OSError, ValueError):
-        return False
+        content = json.loads(receipt.read_bytes())
+        return list(content["files"]) if content["receipt"] == str(receipt) else []
+    except (OSError, ValueError, LookupError, TypeError):
+        return []

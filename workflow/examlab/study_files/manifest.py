@@ -155,6 +155,15 @@ class Manifest(BaseModel):
         return validated(cls, content, str(path))
 
 
+def is_analysed(folder: Path) -> bool:
+    """Whether a study's analysis.json was made from the files that lie beside it."""
+    try:
+        stored = json.loads((folder / "analysis.json").read_bytes())["data_digest"]
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
+    return bool(stored == data_digest(folder))
+
+
 def data_digest(folder: Path) -> str:
     """A hash of a study's files."""
     digest = hashlib.sha256()

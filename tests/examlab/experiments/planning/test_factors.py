@@ -1,12 +1,14 @@
 """Conditions, ranges and revisions, as the planner meets them."""
 
 import dataclasses
+import threading
 
 import pytest
-from project import calibration
+from project import INSTANCES, calibration
 
 from examlab.cli.main import main
 from examlab.experiments.jobs.deciding import decide
+from examlab.experiments.jobs.solver_job import Job
 from examtt import InputError
 from examtt.algorithms.registry import ALGORITHMS, Change
 
@@ -51,6 +53,7 @@ def test_a_grid_runs_each_allowed_cell_once_and_chooses_among_them(lab):
         ({"round": [3, 4]}, {"tune": {"runs": 20}}, "'round' is a column"),
         ({"population": [3, 4]}, {"tune": {"runs": 5}}, "studies.tune.tune: runs must be"),
         ({"population": [3, 4]}, {"tune": {}}, "runs: a value is required"),
+        ({"population": [3, float("inf")]}, {}, "infinity as text"),
         ({"population": [3]}, {"forbid": [{"population": 3}]}, "every combination"),
     ],
 )
@@ -69,6 +72,28 @@ def test_a_search_proposes_only_what_the_algorithm_takes(lab):
     shares = [run.cell.levels["selection_percent"] for run in lab.plan().by_round[0]]
     assert len(shares) > 10
     assert max(shares) < 50
+
+
+def test_a_search_goes_on_from_the_furthest_rounds_whatever_harmless_edit_is_made(lab):
+    def rounds(runs, count, population=None, **tune):
+        """Decide and run so many more rounds. Returns those that were there before."""
+        factors = {"population": population or {"low": 2, "high": 9, "integer": True}}
+        lab.configure(studies={"tune": calibration(factors=factors, tune={"runs": runs} | tune)})
+        before = lab.plan()
+        before.begin()
+        for number in range(len(before.trials) + 1, len(before.trials) + count + 1):
+            decide(lab.plan(), lab.store, number)
+            Job(lab.plan(), lab.store, threading.Event()).complete(lab.plan().by_round[number - 1])
+        return before.trials
+
+    rounds(30, 1)  # begun, and given up
+    assert rounds(12, 3) == []
+    finished = rounds(12, 0)
+    assert sum(map(len, finished)) == 12
+    assert rounds(30, 0) == rounds(40, 0, batch=8) == finished
+    lab.config["instances"] = {n: e | {"best_known_penalty": 9} for n, e in INSTANCES.items()}
+    assert rounds(50, 0, {"integer": True, "high": 9, "low": 2}) == finished
+    assert rounds(50, 0, {"low": 2, "high": 8, "integer": True}) == []
 
 
 def test_a_parameter_added_later_leaves_stored_runs_valid_at_its_default(lab, monkeypatch):

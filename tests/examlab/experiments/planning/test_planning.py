@@ -142,6 +142,22 @@ def test_no_run_both_chooses_settings_and_tests_them(lab):
     assert ids(lab.plan("test")).isdisjoint(ids(lab.plan()))
 
 
+def test_settings_that_were_chosen_from_other_runs_do_not_count(lab, capsys):
+    def to_do():
+        assert main(["plan", "results/mini/test/runs.csv", "--cores", "all", "--json"]) == 0
+        return json.loads(capsys.readouterr().out)["to_do"]
+
+    arms = {"tuned": {"algorithm": "parhga", "settings_from": "tune"}}
+    test = {"arms": arms, "instances": ["one"], "budget": calibration()["budget"]}
+    lab.configure(studies={"tune": calibration(), "test": test})
+    lab.analyse()
+    lab.solve("test")
+    assert to_do() == 0
+    lab.configure(studies={"tune": calibration(instances=["one"]), "test": test})
+    lab.solve()  # collected, but not yet analysed
+    assert to_do() == 1
+
+
 @pytest.mark.parametrize(("seconds", "sizes"), [(10, [3, 3, 2]), (16, [1] * 8), (0.1, [8])])
 def test_jobs_hold_several_short_runs_or_one_long_one(lab, seconds, sizes):
     plan = lab.plan(studies={"tune": {"budget": {"seconds": seconds}}})

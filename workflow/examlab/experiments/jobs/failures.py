@@ -71,7 +71,10 @@ def set_failures_aside(plan: Plan, store: Store, algorithm: str) -> int:
 
 
 def _runs_of(plan: Plan, algorithm: str) -> list[PlannedRun]:
-    return [run for job in plan.jobs for run in job if plan.arm(run).algorithm == algorithm]
+    """In the order of the jobs. Two arms may share a run, which counts once."""
+    runs = (run for job in plan.jobs for run in job if plan.arm(run).algorithm == algorithm)
+    keyed = ((plan.spec(r).id if plan.is_decided(r) else i, r) for i, r in enumerate(runs))
+    return list(dict(keyed).values())
 
 
 def _stored(plan: Plan, store: Store, runs: Iterable[PlannedRun]) -> Iterator[Record]:

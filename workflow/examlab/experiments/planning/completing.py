@@ -1,5 +1,6 @@
 """Checking a study's settings against its algorithm, and completing them with the defaults."""
 
+import math
 import string
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -18,7 +19,11 @@ def space_of(study: ResolvedStudy, entry: FactorsEntry, columns: Collection[str]
     """A study's factors. ``columns`` are those that its kind adds to runs.csv."""
     if taken := sorted(entry.factors.keys() & {*LEADING_COLUMNS, *MEASURED_COLUMNS, *columns}):
         raise InputError(f"{study.place}.factors: {taken[0]!r} is a column of runs.csv; rename it.")
-    return Space.parse(entry.factors, entry.forbid, study.place)
+    space = Space.parse(entry.factors, entry.forbid, study.place)
+    for name, levels in space.levels.items():
+        if any(isinstance(level, float) and math.isinf(level) for level in levels):
+            raise InputError(f'{study.place}.factors.{name}: write infinity as text: "inf".')
+    return space
 
 
 def completed(

@@ -65,6 +65,8 @@ class SearchPlan(Plan):
             plan.tuner.schedule()
         except InputError as error:
             raise InputError(f"{study.place}.tune: {error}") from None
+        # Only a new plan takes rounds over. Its jobs find them in its own journal: see begin.
+        plan.trials = plan.journal.furthest()
         return plan
 
     @cached_property
@@ -86,12 +88,11 @@ class SearchPlan(Plan):
     def journal(self) -> Journal:
         """The decisions of this search, whichever study or preset asks for it, and how often."""
         design = {key: value for key, value in self.manifest.design.items() if key != "runs"}
-        instances = [[f.name, f.digest, f.slots, f.reference_penalty] for f in self.facts.values()]
-        arm = self.manifest.arms[0]
-        spec = self.spec(self._stand_in)
-        parts = [design, instances, spec.id, arm.instances, self.programs, self.batch]
-        key = hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
-        return Journal(STORE, key, self.manifest.planned)
+        instances = {facts.name: [facts.digest, facts.slots] for facts in self.facts.values()}
+        usual = self._stand_in._replace(instance=min(instances))
+        parts = [design, instances, self.spec(usual).id, self.programs]
+        key = hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:24]
+        return Journal(STORE, key, self.manifest.planned, self.batch or 1)
 
     @cached_property
     def trials(self) -> list[list[Trial]]:
@@ -120,8 +121,8 @@ class SearchPlan(Plan):
         ]
 
     def begin(self) -> None:
-        """Keep the rounds taken over from a smaller budget, whose own search may yet go on."""
-        if not all(self.decisions):
+        """Keep the rounds that were taken over from another budget."""
+        if self.journal.read() != self.trials:
             self.journal.write(self.trials)
 
     @property

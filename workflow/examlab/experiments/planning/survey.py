@@ -13,7 +13,7 @@ from examlab.experiments.planning.plan import Plan, PlannedRun
 from examlab.experiments.store.folder import Store
 from examlab.experiments.store.identity import RunSpec
 from examlab.experiments.store.sealed import DamagedFile
-from examlab.study_files.manifest import Manifest
+from examlab.study_files.manifest import Manifest, is_analysed
 from examtt.algorithms.registry import ALGORITHMS
 from examtt.errors import InputError
 
@@ -94,6 +94,8 @@ def _has_chosen(status: Status) -> bool:
         return False
     folder = plan.layout.results / study
     try:
+        if not is_analysed(folder):
+            return False
         design = Manifest.read(folder).design
         with (folder / "runs.csv").open(encoding="utf-8", newline="") as stream:
             collected = [row.get("run") for row in csv.DictReader(stream)]

@@ -10,9 +10,11 @@ from examlab.findings.drawing.style import styled
 from examtt.files import write_atomically
 
 
-def write_figure(figure: Figure, stem: Path, synthetic: bool) -> None:
+def write_figure(figure: Figure, stem: Path, synthetic: bool) -> list[Path]:
     """Write ``stem`` .pdf and .png."""
-    save(figure, stem.with_suffix(".pdf"), stem.with_suffix(".png"), synthetic=synthetic)
+    paths = [stem.with_suffix(".pdf"), stem.with_suffix(".png")]
+    save(figure, *paths, synthetic=synthetic)
+    return paths
 
 
 @styled

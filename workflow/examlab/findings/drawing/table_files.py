@@ -11,10 +11,12 @@ from examtt.files import write_atomically
 from examtt.formats.cells import csv_text
 
 
-def write_table(table: Table, stem: Path) -> None:
+def write_table(table: Table, stem: Path) -> list[Path]:
     """Write ``stem`` .csv, .md and .tex."""
-    for suffix, render in ((".csv", _csv), (".md", _markdown), (".tex", latex)):
+    formats = {".csv": _csv, ".md": _markdown, ".tex": latex}
+    for suffix, render in formats.items():
         write_atomically(stem.with_suffix(suffix), render(table))
+    return [stem.with_suffix(suffix) for suffix in formats]
 
 
 def _csv(table: Table) -> str:

@@ -17,19 +17,21 @@ SYNTHETIC_NOTE = "The instances are synthetic, so these results say nothing abou
 _MISHAPS_LISTED = 200
 
 
-def render_study(folder: Path, output: Path) -> None:
-    """Write a study's tables, figures and index.html into ``output``."""
+def render_study(folder: Path, output: Path) -> list[Path]:
+    """Write a study's tables, figures and index.html into ``output``. Returns the files."""
     study = read_study(folder)
     kind = kind_of(study.manifest)
+    files = [output / "index.html"]
     for name, table in _tables(study).items():
-        write_table(table, output / name)
+        files += write_table(table, output / name)
     legend = study.manifest.labels.get(kind.curves_by(study.result))
     curves = convergence.convergence_figure(study.findings.curves, legend)
     for name, figure in (kind.figures(study) | {"convergence": curves}).items():
-        write_figure(figure, output / name, study.synthetic)
+        files += write_figure(figure, output / name, study.synthetic)
     blocks: list[Block] = [Notes([SYNTHETIC_NOTE] * study.synthetic), *kind.answer(study)]
     blocks += [Heading("Results"), *study_blocks(study, output), *provenance([study])]
     write_page(output / "index.html", f"{study.manifest.study} ({study.manifest.preset})", blocks)
+    return files
 
 
 def study_blocks(study: Study[Any], output: Path) -> list[Block]:
