@@ -1,5 +1,6 @@
 # The Toronto instances at about 4 CPU hours, with equal time for the paper's three algorithms.
-preset: reference
+# results/reference holds our own run of it. To replace that, add --config preset=reference.
+preset: rerun
 
 studies:
   calibrate_parhga: {budget: {seconds: 10}}
@@ -18,4 +19,4 @@ studies:
 
   pure_ga:
     replicates: 4
-    budget: {seconds: 5}
+    budget: {seconds: 1.2}
