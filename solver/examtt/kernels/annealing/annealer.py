@@ -10,7 +10,7 @@ from examtt.kernels.annealing.chains import new_chains
 from examtt.kernels.annealing.heat import Heat, new_noise
 from examtt.kernels.annealing.ranking import rank_exams
 from examtt.kernels.annealing.sweeps import Record, load, sweep
-from examtt.kernels.annealing.tables import ACTIVE, MOVES, WORK, new_tables
+from examtt.kernels.annealing.ledger import ACTIVE, MOVES, WORK, new_tables
 from examtt.kernels.graph import Graph
 from examtt.kernels.rng import Rng
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from examtt.kernels.annealing.heat import Noise, random_index
 from examtt.kernels.annealing.lanes import REACH, STUDENTS
-from examtt.kernels.annealing.tables import (
+from examtt.kernels.annealing.ledger import (
     COUNT,
     MOVES,
     PENALTY,

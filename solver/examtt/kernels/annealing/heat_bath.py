@@ -2,7 +2,7 @@
 
 from examtt.kernels.annealing.heat import FORBIDDEN, Heat, Noise, random_index
 from examtt.kernels.annealing.lanes import STUDENTS, cheapest_slot
-from examtt.kernels.annealing.tables import (
+from examtt.kernels.annealing.ledger import (
     ACTIVE,
     CLASH_WEIGHT,
     CLASHES,

@@ -9,7 +9,7 @@ from examtt.instance import Timetable
 from examtt.kernels.annealing.chains import Chains, swap_chains
 from examtt.kernels.annealing.heat import Heat, Noise
 from examtt.kernels.annealing.heat_bath import bathe, draw_slot, weigh_clashes
-from examtt.kernels.annealing.tables import (
+from examtt.kernels.annealing.ledger import (
     ACTIVE,
     CLASH_WEIGHT,
     CLASHES,

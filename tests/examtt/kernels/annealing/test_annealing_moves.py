@@ -12,7 +12,7 @@ from examtt.instance import Instance
 from examtt.kernels.annealing import lanes
 from examtt.kernels.annealing.annealer import Annealer
 from examtt.kernels.annealing.heat import Heat
-from examtt.kernels.annealing.tables import CLASH_WEIGHT, CLASHES, PENALTY, STEP
+from examtt.kernels.annealing.ledger import CLASH_WEIGHT, CLASHES, PENALTY, STEP
 from examtt.kernels.graph import conflict_graph
 from examtt.kernels.jit import subroutine
 from examtt.kernels.rng import new_rng
