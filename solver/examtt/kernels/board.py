@@ -17,6 +17,8 @@ from examtt.kernels.scalar import stay_scalar
 PAD = 6
 """Empty slots at both ends of the tables, so that pricing needs no bounds checks."""
 
+_WORDS_PER_EDGE = 2  # with more, an exam's list of neighbours is read sooner than its bit set
+
 
 class Board(NamedTuple):
     """In ``shared`` and ``between``, slot ``t`` has index ``t + PAD``."""
@@ -28,16 +30,18 @@ class Board(NamedTuple):
     cost_of: NDArray[np.int64]  # by exam: its ``exam_cost`` where it is
     members: NDArray[np.uint64]  # by slot: its exams, as a bit set
     fitting: NDArray[np.uint64]  # by slot: the exams that would have no clash there
-    adjacent: NDArray[np.uint64]  # by exam: its neighbours, as a bit set
+    adjacent: NDArray[np.uint64]  # by exam: its neighbours, as a bit set; empty if lists are faster
     leaving: NDArray[np.int64]  # by slot: the price of moving LLH2's exam there
-    chain: NDArray[np.uint32]  # the last Kempe chain
+    chain: NDArray[np.uint32]  # the last Kempe chain, or LLH2's partners
     outside: NDArray[np.uint64]  # the exams of its two slots that are not in it
+    unsettled: NDArray[np.bool_]  # by exam: whether a neighbour has moved since VDLS tried it
 
 
 def new_board(graph: Graph) -> Board:
     """An empty board; ``load`` puts a timetable on it."""
     # Chains are grown four words at a time.
     exams, width, words = graph.exams, graph.slots + 2 * PAD, -(-graph.exams // 256) * 4
+    dense = exams * words <= _WORDS_PER_EDGE * len(graph.neighbour)
     board = Board(
         np.zeros(exams, np.uint32),
         np.zeros((exams, width), np.int32),
@@ -46,10 +50,11 @@ def new_board(graph: Graph) -> Board:
         np.zeros(exams, np.int64),
         np.zeros((graph.slots, words), np.uint64),
         np.zeros((graph.slots, words), np.uint64),
-        np.zeros((exams, words), np.uint64),
+        np.zeros((exams if dense else 0, words), np.uint64),
         np.zeros(graph.slots, np.int64),
-        np.zeros(exams, np.uint32),
+        np.zeros(exams + 1, np.uint32),
         np.zeros((2, words), np.uint64),
+        np.zeros(exams, np.bool_),
     )
     _mark_neighbours(graph, board.adjacent)
     return board
@@ -57,7 +62,7 @@ def new_board(graph: Graph) -> Board:
 
 @kernel
 def _mark_neighbours(graph: Graph, adjacent: NDArray[np.uint64]) -> None:
-    for exam in range(graph.exams):
+    for exam in range(len(adjacent)):
         for edge in range(graph.start[exam], graph.start[exam + 1]):
             other = signed(graph.neighbour[edge])
             adjacent[exam, other >> 6] |= bit(other)
@@ -81,7 +86,7 @@ def load(graph: Graph, board: Board, timetable: Timetable) -> int:
     for exam in range(graph.exams):
         slot = signed(board.slot_of[exam])
         board.members[slot, exam >> 6] |= bit(exam)
-        _bar_neighbours(board, exam, slot)
+        _bar_neighbours(graph, board, exam, slot)
         for edge in range(graph.start[exam], graph.start[exam + 1]):
             board.shared[graph.neighbour[edge], slot + PAD] += graph.weight[edge]
     for exam in range(graph.exams):
@@ -105,9 +110,14 @@ def refresh_costs(graph: Graph, board: Board) -> int:
 
 
 @inline
-def _bar_neighbours(board: Board, exam: int, slot: int) -> None:
-    for word in range(board.fitting.shape[1]):
-        board.fitting[slot, word] &= ~board.adjacent[exam, word]
+def _bar_neighbours(graph: Graph, board: Board, exam: int, slot: int) -> None:
+    if len(board.adjacent):
+        for word in range(board.fitting.shape[1]):
+            board.fitting[slot, word] &= ~board.adjacent[exam, word]
+    else:
+        for edge in range(graph.start[exam], graph.start[exam + 1]):
+            other = signed(graph.neighbour[edge])
+            board.fitting[slot, other >> 6] &= ~bit(other)
 
 
 @inline
@@ -142,7 +152,7 @@ def move(graph: Graph, board: Board, exam: int, slot: int) -> None:
     board.members[old, exam >> 6] ^= bit(exam)
     board.members[new, exam >> 6] ^= bit(exam)
     board.cost_of[exam] = exam_cost(graph, board, exam, new)
-    _bar_neighbours(board, exam, new)
+    _bar_neighbours(graph, board, exam, new)
     old, new = old + PAD, new + PAD
     for edge in range(graph.start[exam], graph.start[exam + 1]):
         other, weight = signed(graph.neighbour[edge]), graph.weight[edge]

@@ -10,6 +10,7 @@ from examtt.kernels.board import PAD, Board, exam_cost, move, proximity, spacing
 from examtt.kernels.graph import Graph
 from examtt.kernels.jit import inline, signed
 from examtt.kernels.rng import Rng, below
+from examtt.kernels.scalar import stay_scalar
 
 NONE = -1
 _DRAWS = 64  # blind draws of a movable exam, before the movable ones are counted
@@ -67,15 +68,22 @@ def best_swap(graph: Graph, board: Board, exam: int) -> tuple[int, int]:
             board.leaving[slot] = proximity(board.shared, exam, slot) - leaving
             for word in range(board.members.shape[1]):
                 board.outside[0, word] |= board.members[slot, word]
+    hopeful = 0
     for word in range(board.members.shape[1]):
         others = board.outside[0, word] & board.fitting[home, word]
         while others:
             other = signed(np.uint32(64 * word + lowest_bit(others)))
             others &= others - ONE
-            price = board.leaving[board.slot_of[other]] - board.cost_of[other]
-            price += proximity(board.shared, other, home)
-            if price < least:
-                partner, least = other, price
+            board.chain[np.uint64(hopeful)] = other
+            # A partner can gain no more than it costs now, which rules out most without pricing.
+            hopeful += board.leaving[board.slot_of[other]] <= board.cost_of[other]
+    for index in range(hopeful):
+        stay_scalar()
+        other = signed(board.chain[index])
+        price = board.leaving[board.slot_of[other]] - board.cost_of[other]
+        price += proximity(board.shared, other, home)
+        if price < least:
+            partner, least = other, price
 
     # Neighbours: each must be the other's only obstacle. Their own distance does not change.
     for edge in range(graph.start[exam], graph.start[exam + 1]):

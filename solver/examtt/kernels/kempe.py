@@ -9,6 +9,8 @@ from examtt.kernels.jit import inline, signed, subroutine
 from examtt.kernels.rng import Rng, below, other_than
 from examtt.kernels.scalar import stay_scalar
 
+_LONG = 24  # a chain of more exams is likely to take in most of its two slots
+
 
 @inline
 def llh3(graph: Graph, board: Board, rng: Rng) -> int:
@@ -16,7 +18,7 @@ def llh3(graph: Graph, board: Board, rng: Rng) -> int:
     exam = below(rng, graph.exams)
     home = signed(board.slot_of[exam])
     away = other_than(rng, graph.slots, home)
-    length = grow_chain(board, exam, away)
+    length = grow_chain(graph, board, exam, away, True)
     price = price_chain(graph, board, length, home, away)
     if price > 0:
         return 0
@@ -25,8 +27,11 @@ def llh3(graph: Graph, board: Board, rng: Rng) -> int:
 
 
 @inline
-def grow_chain(board: Board, exam: int, away: int) -> int:
-    """Collect in ``board.chain`` the exams that must change sides with ``exam``; their number."""
+def grow_chain(graph: Graph, board: Board, exam: int, away: int, may_give_up: bool) -> int:
+    """Collect in ``board.chain`` the exams that must change sides with ``exam``; their number.
+
+    If it may give up, it can return 0 for a chain that is sure to raise the cost.
+    """
     home, words = board.slot_of[exam], board.members.shape[1]
     for word in range(words):
         board.outside[0, word] = board.members[home, word]
@@ -35,6 +40,8 @@ def grow_chain(board: Board, exam: int, away: int) -> int:
     board.chain[0] = exam
     if board.shared[exam, away + PAD] == 0:
         return 1
+    if len(board.adjacent) == 0:
+        return _grow_by_lists(graph, board, signed(home), away, may_give_up)
     done, length, side = 0, 1, 1
     while done < length:  # one level of a breadth-first search, which lies in one slot
         level_end = length
@@ -54,6 +61,53 @@ def grow_chain(board: Board, exam: int, away: int) -> int:
             length = _append(board, length, side, word + 3, d)
         done, side = level_end, side ^ 1
     return length
+
+
+@subroutine
+def _grow_by_lists(graph: Graph, board: Board, home: int, away: int, may_give_up: bool) -> int:
+    """The same search for a large, sparse graph, whose bit sets would be nearly all zeros."""
+    if board.between[home + PAD, home + PAD] or board.between[away + PAD, away + PAD]:
+        may_give_up = False  # with clashes, a price is more than the sum of its shares
+    done, length, losses, gains = 0, 1, 0, -1
+    while done < length:
+        exam = board.chain[np.uint64(done)]
+        side, reached = np.uint64(board.slot_of[exam] == home), length
+        for edge in range(graph.start[exam], graph.start[exam + 1]):
+            other = signed(graph.neighbour[edge])
+            board.chain[np.uint64(length)] = other  # always written, and sometimes counted
+            length += (board.outside[side, other >> 6] & bit(other)) != 0
+        for link in range(np.uint64(reached), np.uint64(length)):
+            other = signed(board.chain[link])
+            board.outside[side, other >> 6] ^= bit(other)
+            losses += max(0, _share_of_price(board, other, home, away))
+        if may_give_up and length > _LONG:
+            gains = _most_gained(board, home, away) if gains < 0 else gains
+            if losses > gains:
+                return 0
+        done += 1
+    return length
+
+
+@inline
+def _most_gained(board: Board, home: int, away: int) -> int:
+    """The most that the exams of any chain between two slots could gain."""
+    gains = 0
+    for word in range(board.members.shape[1]):
+        exams = board.members[home, word] & ~board.fitting[away, word]
+        exams |= board.members[away, word] & ~board.fitting[home, word]
+        while exams:
+            exam = signed(np.uint32(64 * word + lowest_bit(exams)))
+            gains -= min(0, _share_of_price(board, exam, home, away))
+            exams &= exams - ONE
+    return gains
+
+
+@inline
+def _share_of_price(board: Board, exam: int, home: int, away: int) -> int:
+    """An exam's price for changing sides. It keeps its distance from the rest of its chain."""
+    new = signed(np.uint32(home + away - signed(board.slot_of[exam])))
+    kept = spacing_penalty(home - away) * signed(board.shared[exam, new + PAD])
+    return proximity(board.shared, exam, new) - board.cost_of[exam] + kept
 
 
 @inline
@@ -76,10 +130,8 @@ def price_chain(graph: Graph, board: Board, length: int, home: int, away: int) -
         stay_scalar()
         exam = signed(board.chain[link])
         old = signed(board.slot_of[exam])
-        new = signed(np.uint32(home + away - old))
-        price += proximity(board.shared, exam, new) - board.cost_of[exam]
-        # Exams of the chain keep their distance and their clashes, which that does not know.
-        price += spacing * signed(board.shared[exam, new + PAD])
+        price += _share_of_price(board, exam, home, away)
+        # Exams of the chain also keep their clashes, which that does not know.
         price += (graph.clash_weight - spacing) * signed(board.shared[exam, old + PAD])
     if board.between[home + PAD, home + PAD] or board.between[away + PAD, away + PAD]:
         price += _clashes_parted(graph, board, length, home) * (spacing - graph.clash_weight)

@@ -10,9 +10,14 @@ def vdls(graph: Graph, board: Board) -> tuple[int, int]:
     """Move each exam to its cheapest slot until none gains. Returns the price and the tries."""
     price = tries = 0
     improved = True
+    for exam in range(graph.exams):
+        board.unsettled[exam] = True
     while improved:
         improved = False
         for exam in range(graph.exams):
+            if not board.unsettled[exam]:
+                continue
+            board.unsettled[exam] = False
             best = current = signed(board.slot_of[exam])
             least = now = board.cost_of[exam]
             clashes = board.shared[exam, current + PAD]
@@ -23,6 +28,8 @@ def vdls(graph: Graph, board: Board) -> tuple[int, int]:
                         best, least = slot, cost
             if best != current:
                 move(graph, board, exam, best)
+                for edge in range(graph.start[exam], graph.start[exam + 1]):
+                    board.unsettled[graph.neighbour[edge]] = True
                 price += least - now
                 improved = True
         tries += graph.exams

@@ -105,7 +105,7 @@ def test_a_kempe_chain_and_its_price(case, seed):
             chain += [e for e in adjacent[link] if timetable[e] == across and e not in chain]
         exchanged = timetable.copy()
         exchanged[chain] = home + away - timetable[chain]
-        length = grow_chain(loaded.board, exam, away)
+        length = grow_chain(loaded.graph, loaded.board, exam, away, False)
         assert sorted(loaded.board.chain[:length]) == sorted(chain)
         price = price_chain(loaded.graph, loaded.board, length, home, away)
         assert price == loaded.price_of(exchanged)
@@ -190,3 +190,32 @@ def test_a_pair_shared_by_100_000_students_overflows_nothing():
     cost = loaded.cost + vdls(loaded.graph, loaded.board)[0]
     cost += hhls(loaded.graph, loaded.board, new_rng(1), POOL, 200, 200, 0)[0]
     assert cost == 100_000 * (16 + 8 + 4)
+
+
+@slow.quick
+@given(slow.cases(), slow.SEEDS)
+def test_lists_of_neighbours_give_the_same_search_as_bit_sets(case, seed):
+    by_bits, by_lists = Loaded(case), Loaded(case)
+    by_lists.board = by_lists.board._replace(adjacent=by_lists.board.adjacent[:0])
+    load(by_lists.graph, by_lists.board, by_lists.timetable)
+    for each in (by_bits, by_lists):
+        each.result = hhls(each.graph, each.board, new_rng(seed), POOL, 150, 150, 0)
+    assert by_lists.result == by_bits.result
+    np.testing.assert_array_equal(by_lists.board.slot_of, by_bits.board.slot_of)
+    by_lists.assert_tables_are_fresh()
+
+
+def test_only_chains_that_raise_the_cost_are_given_up():
+    loaded, given_up = Loaded(slow.random_case(5, 400, 8, clash_free=True)), 0
+    graph, board = loaded.graph, loaded.board._replace(adjacent=loaded.board.adjacent[:0])
+    vdls(graph, board)
+    hhls(graph, board, new_rng(1), POOL[3:], 60, 60, 0)
+    for exam in range(0, graph.exams, 8):
+        home = int(board.slot_of[exam])
+        away = (home + 1 + exam % 7) % graph.slots
+        whole = grow_chain(graph, board, exam, away, False)
+        price = price_chain(graph, board, whole, home, away)
+        length = grow_chain(graph, board, exam, away, True)
+        assert length == whole or (length == 0 and price > 0)
+        given_up += length == 0
+    assert given_up
