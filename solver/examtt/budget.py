@@ -45,16 +45,27 @@ class Clock:
         self.budget = budget
         self.tape = tape or Tape()
         self._origin = time.thread_time() - spent
-        self._stopped = False
+        self._leave_by: float | None = None
 
     @property
     def seconds(self) -> float:
         """CPU seconds spent so far."""
         return time.thread_time() - self._origin
 
-    def stop(self) -> None:
-        """Treat the budget as spent from now on."""
-        self._stopped = True
+    def stop(self, leave_by: float = 0.0) -> None:
+        """Treat the budget as spent. A search may wind down until ``leave_by`` on the wall clock.
+
+        That time is as ``time.monotonic`` tells it, since a user is waiting.
+        """
+        self._leave_by = leave_by
+
+    @property
+    def grace(self) -> float:
+        """The wall seconds that a stopped search has left. They are not taped."""
+        if self._leave_by is None:
+            return 0.0
+        unspent = (self.budget.seconds or math.inf) - self.seconds
+        return max(0.0, min(self._leave_by - time.monotonic(), unspent))
 
     def share(self, generations: int) -> float:
         """The share of the budget that is spent, with so many generations finished."""
@@ -78,7 +89,7 @@ class Clock:
         return stage
 
     def _is_over(self, generations: int) -> bool:
-        return self._stopped or self.share(generations) >= 1
+        return self._leave_by is not None or self.share(generations) >= 1
 
     def _stage(self, stages: int, generations: int) -> int:
         return min(int(self.share(generations) * stages), stages - 1)

@@ -84,6 +84,14 @@ class Run:
                 return
             yield step
 
+    def wind_down(self) -> Iterator[float]:
+        """After Ctrl-C, shares from 0 to 1 of a moment in which to finish. Otherwise none."""
+        whole = left = self.clock.grace
+        while left > 0:
+            yield 1 - left / whole
+            self._observer.on_step(self)
+            left = self.clock.grace
+
     @property
     def is_cut_short(self) -> bool:
         """Whether a loop has been told that the budget is spent."""

@@ -1,5 +1,7 @@
 """Solving one instance, on one core or several."""
 
+import contextlib
+import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
@@ -13,6 +15,7 @@ from examtt.search import Search
 
 DEFAULT_SECONDS = 10.0
 MAX_WORKERS = 1024
+_GRACE = 1.0  # wall seconds after Ctrl-C, in which a search may finish what it has begun
 
 Progress = Callable[[float, int, int], None]
 """Takes the share of the budget that is spent, and the best clashes and penalty so far."""
@@ -47,7 +50,8 @@ def solve(
     """Search for ``seconds`` of CPU time (10 by default) or for ``generations``.
 
     Each of the ``workers`` is an independent search with the whole budget, and the best wins.
-    Ctrl-C ends the search, and the best timetable so far is returned.
+    Ctrl-C ends the search within about a second, a second Ctrl-C at once, and the best timetable
+    so far is returned.
     """
     if seconds is None and generations is None:
         seconds = DEFAULT_SECONDS
@@ -70,10 +74,13 @@ def solve(
                     progress(min(standings)[0], *min(best for _, best in standings))
         except KeyboardInterrupt:
             interrupted = True
+            with contextlib.suppress(KeyboardInterrupt):
+                watch.leave_by = time.monotonic() + _GRACE
+                wait(futures)
         else:
             interrupted = False
         finally:
-            watch.stopping = True
+            watch.leave_by = 0.0
     outcomes = [future.result() for future in futures]
 
     winner = min(outcomes, key=lambda outcome: outcome.score)
@@ -95,11 +102,11 @@ class _Watch(Observer):
     """Carries the workers' standings out of their threads, and the order to stop into them."""
 
     def __init__(self) -> None:
-        self.stopping = False
+        self.leave_by: float | None = None
         self.latest: dict[Run, tuple[float, tuple[int, int]]] = {}
 
     def on_step(self, run: Run) -> None:
-        if self.stopping:
-            run.clock.stop()
+        if self.leave_by is not None:
+            run.clock.stop(self.leave_by)
         if run.tally.best:
             self.latest[run] = run.clock.share(run.tally.generations), run.tally.best

@@ -10,6 +10,7 @@ Percent = Annotated[int, Field(ge=0, le=100)]
 Count = Annotated[int, Field(ge=1, le=10**12)]
 
 MAX_POPULATION = 10_000
+ANNEAL_GENERATION_SECONDS = 0.002  # its work is the same on every instance
 
 
 class Parameters(BaseModel):
@@ -39,7 +40,7 @@ class LocalSearchParameters(Parameters):
         if self.local_search in ("none", "vdls"):
             return sample if self.local_search == "none" else 3 * sample
         if self.local_search == "vdls+anneal":
-            return 3 * sample + self.anneal_generations * 0.005
+            return 3 * sample + self.anneal_generations * ANNEAL_GENERATION_SECONDS
         return 3 * sample + self.hhls_iterations * (100 + exams) * 1e-9
 
 

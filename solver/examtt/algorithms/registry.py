@@ -88,13 +88,21 @@ _PRIHGA = _GENETIC | {"selection_percent", "migration_percent", "elite_probabili
 _ANNEAL = frozenset({"start_temperature", "end_temperature", "clash_price", "population"})
 
 
+def _anneals(parameters: Parameters) -> bool:
+    searches = (getattr(parameters, name, None) for name in ("local_search", "initial_search"))
+    return "vdls+anneal" in searches
+
+
+_FASTER = "Annealing has faster kernels, swaps neighbours, and keeps light exams cooler."
+_HYBRIDS = (Change(_FASTER, _anneals),)
+
 ALGORITHMS = {
     algorithm.name: algorithm
     for algorithm in (
-        Algorithm("parhga", ParhgaParameters, _PARHGA),
-        Algorithm("prihga", PrihgaParameters, _PRIHGA),
-        Algorithm("multls", LocalSearchParameters, _MULTLS),
-        Algorithm("anneal", AnnealParameters, _ANNEAL),
+        Algorithm("parhga", ParhgaParameters, _PARHGA, _HYBRIDS),
+        Algorithm("prihga", PrihgaParameters, _PRIHGA, _HYBRIDS),
+        Algorithm("multls", LocalSearchParameters, _MULTLS, _HYBRIDS),
+        Algorithm("anneal", AnnealParameters, _ANNEAL, (Change(_FASTER),)),
     )
 }
 

@@ -1,5 +1,6 @@
 """Compiling the kernels, or loading them from disk, before any budget starts to run."""
 
+import contextlib
 import functools
 import sys
 
@@ -29,7 +30,10 @@ def warm_up() -> None:
     from filelock import FileLock  # slow to import, and a warm start has no use for it
 
     print("Compiling the solver. This happens once, and takes under a minute.", file=sys.stderr)
-    with FileLock(cache_folder() / "lock"):
+    with contextlib.ExitStack() as held:
+        # Without flock each process compiles for itself: a marker file would outlive a dead node.
+        with contextlib.suppress(OSError):
+            held.enter_context(FileLock(cache_folder() / "lock", fallback_to_soft=False))
         _call_every_kernel()
         ready.touch()
 
@@ -41,7 +45,7 @@ def _call_every_kernel() -> None:
 
 
 def _call_annealing_kernels(graph: Graph) -> None:
-    annealer, heat = Annealer(graph, new_rng(0)), Heat(1.0)
+    annealer, heat = Annealer(graph, new_rng(0), np.ones(graph.exams)), Heat(1.0)
     annealer.load(np.zeros(graph.exams, np.int32), heat)
     annealer.sweep(heat, 0)
 

@@ -39,6 +39,20 @@ def test_the_papers_algorithms_keep_their_first_revision(name):
 
 
 @pytest.mark.parametrize(
+    ("name", "parameters"),
+    [
+        ("anneal", {}),
+        ("multls", {"local_search": "vdls+anneal"}),
+        ("parhga", {"initial_search": "vdls+anneal"}),
+        ("prihga", {"local_search": "vdls+anneal"}),
+    ],
+)
+def test_whatever_anneals_is_at_its_second_revision(name, parameters):
+    assert ALGORITHMS[name].revision_of(parameters) == "2"
+    assert list(ALGORITHMS[name].earlier_revisions(parameters)) == ["1"]
+
+
+@pytest.mark.parametrize(
     ("name", "count"), [("parhga", 10), ("prihga", 13), ("multls", 6), ("anneal", 4)]
 )
 def test_the_defaults_identify_a_run_by_the_released_parameters(name, count):

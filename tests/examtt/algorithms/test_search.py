@@ -28,14 +28,14 @@ VARIANTS = {
 every_variant = pytest.mark.parametrize("variant", VARIANTS)
 
 # (revision, penalty, moves) after 6 generations from seed 1. If a change to a search alters the
-# last two, raise that algorithm's revision: else stored runs would pass for runs of the new code.
+# last two, add a Change to the registry: else stored runs would pass for runs of the new code.
 PINNED = {
     "parhga": (1, 651, 6990),
     "prihga": (1, 631, 42690),
     "prihga, SAT share": (1, 634, 40620),
     "multls": (1, 668, 4830),
-    "anneal": (1, 564, 1735885),
-    "parhga, annealed": (1, 564, 18242738),
+    "anneal": (2, 577, 2287452),
+    "parhga, annealed": (2, 564, 21699650),
 }
 
 
@@ -51,7 +51,8 @@ def test_every_algorithm_is_tested_here():
 @every_variant
 def test_a_changed_search_has_a_new_revision(variant):
     outcome = search(variant).run(Budget(generations=6), seed=1)
-    revision = ALGORITHMS[VARIANTS[variant][0]].revision
+    name, settings = VARIANTS[variant]
+    revision = int(ALGORITHMS[name].revision_of(settings))
     assert (revision, outcome.score[1], outcome.tally.moves) == PINNED[variant]
     assert outcome.score == slow.recount(INSTANCE, outcome.timetable)
     assert outcome.tally.generations == 6

@@ -4,18 +4,19 @@ import math
 
 import numpy as np
 
-from examtt.algorithms.anneal.cooling import Cooling, Style, sweeps_in
+from examtt.algorithms.anneal.cooling import Cooling, Style
 from examtt.algorithms.anneal.factors import AnnealParameters
+from examtt.algorithms.anneal.work import GENERATION, SECOND, sweeps_in
 from examtt.algorithms.operators import Operators
 from examtt.instance import Timetable
 from examtt.run import Run
 
-_GENERATION = 2_000_000  # units of work
-_SECOND = 550_000_000  # only sizes the search; the schedule follows the clock
 _STAGES = 250  # of each cooling
-_SLICES = 10  # of a generation; finer ones would mostly run Python
-_SWEEPS_PER_COOLING = 80_000  # n coolings take n² times so many
-_MAX_COOLINGS = 12
+_FEWEST_STEPS = 125  # in which a cooling is done, if need be by cutting generations into slices
+_SLICES = 10  # of a timed generation at most; finer ones would mostly run Python
+_SWEEPS_PER_COOLING = 250_000  # n coolings take n² times so many
+_MAX_COOLINGS = 12  # in a run
+_MOST_WORK = 1e18  # that a count of 64 bits can hold
 
 # Coolings of one style keep ending on the same order of the heavy exams, good or bad.
 _VARIATIONS = (1.0, 1.0), (3.0, 2.0), (1.5, 0.7), (0.7, 1.5)  # factors of admission, clash price
@@ -24,12 +25,14 @@ _VARIATIONS = (1.0, 1.0), (3.0, 2.0), (1.5, 0.7), (0.7, 1.5)  # factors of admis
 def anneal(run: Run, parameters: AnnealParameters) -> None:
     """Each generation does a fixed amount of work, at the heat that the budget has come to."""
     seconds, generations = run.clock.budget.seconds or 0, run.clock.budget.generations or 0
-    work = min(seconds * _SECOND + generations * _GENERATION, 1e18)
+    work = min(seconds * SECOND + generations * GENERATION, _MOST_WORK)
     coolings = int(math.sqrt(sweeps_in(run.graph, work) / _SWEEPS_PER_COOLING))
     coolings = min(max(coolings, 1), _MAX_COOLINGS)
     stages = coolings * _STAGES
     # Few generations are cut into slices, so that they too pass through the whole schedule.
-    slices = min(math.ceil(stages * _GENERATION / work), _STAGES if generations else _SLICES)
+    slices = math.ceil(
+        min(_FEWEST_STEPS * GENERATION / work, _FEWEST_STEPS if generations else _SLICES)
+    )
 
     operators = Operators(run, "sat-min")
     cooling = Cooling(run.graph, run.rng, work / coolings, parameters.population)
@@ -40,6 +43,7 @@ def anneal(run: Run, parameters: AnnealParameters) -> None:
         cooling.begin(operators.construct()[0], _style(parameters, 0))
         _offer(run, cooling)
 
+    stage = 0
     for generation in run.generations():
         if run.tally.best == (0, 0) or run.graph.slots == 1:
             return
@@ -49,8 +53,18 @@ def anneal(run: Run, parameters: AnnealParameters) -> None:
             if number > current:
                 current[()] = number
                 cooling.begin(operators.construct()[0], _style(parameters, number))
-            run.tally.moves += cooling.advance(stage / _STAGES, _GENERATION // slices)
+            run.tally.moves += cooling.advance(stage / _STAGES, GENERATION // slices)
             _offer(run, cooling)
+    _wind_down(run, cooling, stage / _STAGES)
+
+
+def _wind_down(run: Run, cooling: Cooling, reached: float) -> None:
+    """If the run was interrupted, race through the rest of its cooling."""
+    for step, share in enumerate(run.wind_down()):
+        if step == 0:
+            cooling.hurry(run.clock.grace * SECOND)
+        run.tally.moves += cooling.advance(reached + (1 - reached) * share, GENERATION)
+        _offer(run, cooling)
 
 
 class AnnealingSearch:
@@ -59,7 +73,7 @@ class AnnealingSearch:
     def __init__(self, run: Run, generations: int, start_temperature: float) -> None:
         self._run, self._stages = run, generations * _SLICES
         self._style = Style(start_temperature=start_temperature)
-        self._cooling = Cooling(run.graph, run.rng, generations * _GENERATION, population=1.0)
+        self._cooling = Cooling(run.graph, run.rng, generations * GENERATION, population=1.0)
 
     def improve(self, timetable: Timetable) -> int:
         """Improve a timetable in place, and return its cost with the clashes weighted."""
@@ -67,7 +81,9 @@ class AnnealingSearch:
         cooling.begin(timetable, self._style)
         _offer(run, cooling)
         for stage in run.steps(self._stages):
-            run.tally.moves += cooling.advance(stage / self._stages, _GENERATION // _SLICES)
+            if cooling.score == (0, 0):
+                break
+            run.tally.moves += cooling.advance(stage / self._stages, GENERATION // _SLICES)
             _offer(run, cooling)
         timetable[:], (clashes, penalty) = cooling.best, cooling.score
         return clashes * run.graph.clash_weight + penalty

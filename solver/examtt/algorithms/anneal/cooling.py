@@ -6,19 +6,34 @@ from typing import NamedTuple
 import numpy as np
 
 from examtt.algorithms.anneal import schedule
+from examtt.algorithms.anneal.heaviness import leading, weigh_exams
 from examtt.algorithms.anneal.population import Population
+from examtt.algorithms.anneal.work import sweeps_in
 from examtt.instance import Timetable
 from examtt.kernels.annealing.annealer import Annealer
 from examtt.kernels.graph import Graph
 from examtt.kernels.rng import Rng
 
-_REPAIR_ENDS, _REDUCE_ENDS = 0.4, 0.9
-_PILOT_SHARE = 0.03
-_FEWEST_SWEEPS = 150  # with fewer, the soft phase could not drive its clashes out again
+_REPAIR_ENDS = 0.4  # the progress at which the search for a clash-free timetable is given up
+_REDUCE_ENDS = 0.9  # and that for one with fewer clashes
+_PILOT_SHARE = 0.03  # of the cooling
 _SOFT_SHARE = 0.92  # of what the pilot leaves
-_START, _HOTTEST, _END = 0.7, 30.0, 0.04
-_ADMISSION, _TIGHT = 1.7, 7.0
-_POPULATION, _POPULATION_POWER, _MAX_POPULATION = 6.0, 0.5, 200
+_FEWEST_SWEEPS = 150  # with fewer, the soft phase could not drive its clashes out again
+
+_START = 0.8  # the first temperature, as a multiple of the leading exams' heaviness
+_HOTTEST = 30.0  # the most that it can be, as a multiple of the pilot's penalty per exam
+_LEAST_START = 1.0  # and the least
+_END = 0.045  # the soft phase's last temperature, as a multiple of the pilot's penalty per exam
+_LEAST_END = 0.3  # the least that it can be
+
+_ADMISSION = 1.6  # an exam takes part below this multiple of its heaviness
+_TIGHT = 7.0  # free slots per exam, below which an instance is tight, and admits exams earlier
+_TIGHT_PRICE = 0.4  # the power of its tightness by which clashes are dearer
+
+_POPULATION = 10.0  # replicas in a cooling of _USUAL_SWEEPS
+_USUAL_SWEEPS = 30_000  # a few seconds' worth on a large Toronto instance
+_POPULATION_POWER = 0.4  # the power of the sweeps with which the population grows
+_MAX_POPULATION = 200  # replicas
 
 
 class Style(NamedTuple):
@@ -50,18 +65,13 @@ _STATUS = np.dtype(
 )
 
 
-def sweeps_in(graph: Graph, work: float) -> float:
-    """Roughly how many heat-bath sweeps so much work buys."""
-    return max(1.0, work / (100 + graph.exams * (40 + graph.slots) + len(graph.neighbour)))
-
-
 class Cooling:
     """A cooling that is to take about so much work. It can be begun many times."""
 
     def __init__(self, graph: Graph, rng: Rng, work: float, population: float) -> None:
         self._graph, self._sweeps = graph, sweeps_in(graph, work)
-        self._annealer = Annealer(graph, rng)
-        size = population * _POPULATION * (self._sweeps / 30_000) ** _POPULATION_POWER
+        self._annealer = Annealer(graph, rng, weigh_exams(graph, work))
+        size = population * _POPULATION * (self._sweeps / _USUAL_SWEEPS) ** _POPULATION_POWER
         self._population = Population(self._annealer, min(max(int(size), 1), _MAX_POPULATION), work)
         self._status = np.zeros((), _STATUS)
         self.state = self._annealer.state | self._population.state | {"status": self._status}
@@ -88,6 +98,12 @@ class Cooling:
         self._style = style
         self._soft = self._soft_schedule()
 
+    def hurry(self, work: float) -> None:
+        """Go on with one replica, as only about so much work is left."""
+        self._sweeps = min(self._sweeps, sweeps_in(self._graph, work))
+        self._soft = self._soft_schedule()
+        self._population.hurry(work)
+
     def advance(self, progress: float, work: int) -> int:
         """Do some work at a point from the start (0) to the end (1), and count the moves priced."""
         annealer, status = self._annealer, self._status
@@ -100,17 +116,17 @@ class Cooling:
             case _Phase.REPAIR:
                 annealer.sweep(schedule.REPAIRING, due)
             case _Phase.REDUCE:
-                annealer.sweep(schedule.reducing(annealer.ranking.typical_edge, within), due)
+                annealer.sweep(schedule.reducing(annealer, within), due)
             case _Phase.PILOT:
                 annealer.sweep(schedule.hard(self._melting_point(), within), due)
             case _Phase.SOFT:
                 self._population.advance(self._soft, within, due)
             case _Phase.POLISH:
-                annealer.sweep(schedule.polishing(self._freezing_point(), within), due)
+                annealer.sweep(self._soft.polishing(within), due)
         return annealer.moves - moves
 
     def _change_phase(self, progress: float) -> None:
-        phase, (clashes, penalty) = int(self._status["phase"]), self.score
+        phase, clashes = int(self._status["phase"]), self.score[0]
         if phase == _Phase.REPAIR and clashes == 0:
             brief = self._sweeps < _FEWEST_SWEEPS
             self._enter(_Phase.PILOT, progress, 1.0 if brief else progress + _PILOT_SHARE)
@@ -121,7 +137,7 @@ class Cooling:
         elif phase == _Phase.REPAIR:
             self._enter(_Phase.REDUCE, progress, max(_REDUCE_ENDS, (1 + progress) / 2))
         elif phase == _Phase.PILOT:
-            self._status["penalty"] = penalty / self._graph.exams
+            self._status["penalty"] = self._annealer.best_energy / self._graph.exams
             self._status["free_slots"] = self._annealer.free_slots
             self._soft = self._soft_schedule()
             self._enter(_Phase.SOFT, progress, progress + (1 - progress) * _SOFT_SHARE)
@@ -131,34 +147,33 @@ class Cooling:
     def _enter(self, phase: _Phase, begins: float, ends: float) -> None:
         annealer, status = self._annealer, self._status
         status["phase"], status["begins"], status["ends"] = phase, begins, ends
-        if phase == _Phase.SOFT:
-            self._population.begin(self._soft)
-            return
-        timetable = annealer.best
-        if phase != _Phase.POLISH:
-            students = annealer.ranking.graph.weight
-            annealer.set_clash_weights(1 if phase == _Phase.REPAIR else students)
-        elif self.score[1] / self._graph.exams == status["penalty"]:
-            timetable = self._population.leader  # the pilot is unbeaten, so clashes may be left
-        annealer.load(timetable, schedule.hard(self._freezing_point(), 0))
+        match phase:
+            case _Phase.REDUCE | _Phase.PILOT:
+                annealer.load(annealer.best, schedule.hard(_LEAST_START, 0))
+            case _Phase.SOFT:
+                self._population.begin(self._soft)
+            case _Phase.POLISH:
+                # If the pilot is unbeaten, the leader may only have some clashes left.
+                unbeaten = annealer.best_energy / self._graph.exams == status["penalty"]
+                timetable = self._population.leader if unbeaten else annealer.best
+                annealer.load(timetable, self._soft.polishing(0))
 
     def _soft_schedule(self) -> schedule.SoftSchedule:
-        style, last = self._style, self._freezing_point()
-        # Where slots are plenty, heavy exams keep apart at no cost and need no more heat.
-        enough = style.start_temperature * _HOTTEST * float(self._status["penalty"])
-        first = max(min(self._melting_point(), enough), last)
+        style, penalty = self._style, float(self._status["penalty"])
         # Where slots are scarce, an exam that comes late finds none.
         tightness = max(1.0, _TIGHT / max(float(self._status["free_slots"]), 1.0))
-        admission = style.admission * _ADMISSION * tightness
-        price = style.clash_price * tightness**0.4
-        return schedule.SoftSchedule(self._annealer, (first, last), price, admission, self._sweeps)
+        last = max(style.end_temperature * _END * penalty, _LEAST_END)
+        # Where slots are plenty, heavy exams keep apart at no cost and need no more heat.
+        enough = style.start_temperature * _HOTTEST * penalty
+        course = schedule.Course(
+            first_temperature=max(min(self._melting_point(), enough), last),
+            last_temperature=last,
+            price=style.clash_price * tightness**_TIGHT_PRICE,
+            admission=style.admission * _ADMISSION * tightness,
+            sweeps=self._sweeps,
+        )
+        return schedule.SoftSchedule(self._annealer.ranking, course)
 
     def _melting_point(self) -> float:
         """Hot enough to move the exams that give the slots their order."""
-        heaviness = self._annealer.ranking.heaviness
-        leading = float(heaviness[min(len(heaviness), self._graph.slots) // 2])
-        return max(self._style.start_temperature * _START * leading, 1.0)
-
-    def _freezing_point(self) -> float:
-        """Cold enough that only details are left to settle."""
-        return max(self._style.end_temperature * _END * float(self._status["penalty"]), 0.3)
+        return max(self._style.start_temperature * _START * leading(self._annealer), _LEAST_START)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from examtt.algorithms.parameters import Parameters
+from examtt.algorithms.parameters import ANNEAL_GENERATION_SECONDS, Parameters
 
 Factor = Annotated[float, Field(ge=0.001, le=1000)]
 
@@ -16,3 +16,6 @@ class AnnealParameters(Parameters):
     end_temperature: Factor = Field(default=1.0, title="End temperature factor")
     clash_price: Factor = Field(default=1.0, title="Clash price factor")
     population: Factor = Field(default=1.0, title="Population factor")
+
+    def generation_seconds(self, exams: int, density: float) -> float:
+        return ANNEAL_GENERATION_SECONDS

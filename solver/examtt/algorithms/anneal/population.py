@@ -10,9 +10,10 @@ from examtt.instance import Timetable
 from examtt.kernels.annealing.annealer import Annealer
 from examtt.kernels.sat import UNASSIGNED
 
-_ROUNDS = 60
+_ROUNDS = 60  # in a cooling
 _CULLED = 0.08  # the share of the replicas that each round replaces
 _SHRINKS_FROM = 0.6  # once cold, the replicas are of one family, and few do as well as many
+_SHORTEST_TURN = 6  # as a multiple of the work of loading a replica
 
 _ROUND = np.dtype(
     [("progress", float), ("size", int), ("replica", int), ("ends_at", int), ("culls", float)]
@@ -25,7 +26,7 @@ class Population:
     def __init__(self, annealer: Annealer, size: int, work: float) -> None:
         self._annealer, self._turn = annealer, int(work / _ROUNDS / size)
         self._replicas = np.zeros((size, annealer.ranking.graph.exams), np.int32)
-        self._energies = np.zeros(size)
+        self._energies, self._most = np.zeros(size), size
         self._round = np.zeros((), _ROUND)
 
     @property
@@ -42,9 +43,15 @@ class Population:
         """Start the first round, from the heavy exams of the best timetable so far."""
         self._replicas[:] = self._annealer.best
         self._replicas[:, schedule.active(0) :] = UNASSIGNED
-        self._annealer.set_clash_weights(schedule.clash_weights)
+        self._annealer.set_clash_weights(schedule.clash_weights())
         self._round[()] = 0.0, len(self._replicas), 0, 0, 0.0
         self._begin_turn(schedule)
+
+    def hurry(self, work: float) -> None:
+        """End the round now, keep only its winner, and fit the later rounds to so much work."""
+        self._turn, now = min(self._turn, int(work / _ROUNDS)), self._round
+        now["size"], now["ends_at"] = now["replica"] + 1, 0
+        self._most = 1
 
     def advance(self, schedule: SoftSchedule, progress: float, until: int) -> None:
         """Work until a count is reached. A round that starts takes its heat from ``progress``."""
@@ -58,9 +65,12 @@ class Population:
     def _begin_turn(self, schedule: SoftSchedule) -> None:
         annealer, progress = self._annealer, float(self._round["progress"])
         replica = self._replicas[int(self._round["replica"]), : schedule.active(progress)]
+        if self._round["replica"] == 0:
+            annealer.set_warmth(schedule.warmth(progress))
         before = annealer.work
         annealer.load(replica, schedule.heat(progress))
-        self._round["ends_at"] = annealer.work + max(self._turn, 4 * (annealer.work - before))
+        shortest = _SHORTEST_TURN * (annealer.work - before)
+        self._round["ends_at"] = annealer.work + max(self._turn, shortest)
 
     def _end_turn(self, progress: float) -> None:
         now, timetable = self._round, self._annealer.timetable
@@ -75,7 +85,7 @@ class Population:
         now = self._round
         order = np.argsort(self._energies[: now["size"]], kind="stable")
         cold = max(0.0, (progress - _SHRINKS_FROM) / (1 - _SHRINKS_FROM))
-        size = round(between(len(self._replicas), 1, cold))
+        size = round(between(self._most, 1, cold))
         culls, now["culls"] = divmod(float(now["culls"]) + _CULLED * size, 1)
         survivors = np.append(order[: size - int(culls)], order[: int(culls)])
         self._replicas[:size] = self._replicas[survivors]

@@ -3,22 +3,47 @@
 The constants are the same for every instance, and were set by experiment: see docs/anneal.md.
 """
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.typing import NDArray
 
 from examtt.kernels.annealing.annealer import Annealer
 from examtt.kernels.annealing.heat import Heat
+from examtt.kernels.annealing.ranking import Ranking
 
 _COLDEST = 0.12  # even the least rise of the penalty is hardly ever accepted
-_BLINDING = 1e12  # a temperature at which the penalty plays no part
-_RARELY = 16
+_RARELY = 16  # Kempe sweeps for each that tries the chains with cycles, once those seldom move
+_CORE_MOVES = 0.15  # they do move above this multiple of the mean heaviness
 
-_CLOSING = 0.8  # from here on all exams take part, and the price of a clash soars
-_FIRST_PRICE, _LAST_PRICE = 0.7, 2.5  # of a unit of clash weight
-_FLOOR, _PER_STUDENT = 0.03, 4.0  # parts of an edge's first clash weight
-_GROWTH, _GROWTH_RISE, _GROWTH_POWER, _FASTEST_GROWTH = 6.0, 10.0, 0.7, 0.6
-_DEADLINE = 0.75  # by when the clash weights grow at their fastest
+_SWAPS = 0.3  # the work for swaps, as a multiple of that for the heat bath
+_SETTLED = 0.3  # swaps are for exams that no more than this share of draws moves
+_CHAINS = 0.35  # the work for Kempe chains, where an exam has one neighbour in each slot
+_CHAINS_POWER = 0.7  # it falls with this power of that number, as fewer chains are trees
+_MOST_CHAINS = 2.0  # the most that it can be
+_HARD_CHAINS = 0.5  # the work for Kempe chains while clashes are forbidden
+_BLIND_CHAINS = 0.1  # and while only clashes count
 
-REPAIRING = Heat(_BLINDING, 16 * _BLINDING, increment=1, baths=32, core_period=_RARELY)
+_FULL_WARMTH = 2.0  # an exam is as warm as the schedule if its heaviness is this multiple of it
+_WARMTH_POWER = 0.5  # a lighter one is colder, by this power of its shortfall
+_LIGHTEST = 0.1  # the greatest shortfall that counts
+
+_FLOOR = 0.03  # of the mean heaviness: a part of each edge's first clash weight
+_PER_STUDENT = 3.0  # another part, for each student
+_FIRST_PRICE = 0.7  # of a unit of clash weight, when the soft phase begins
+_LAST_PRICE = 2.5  # and when it ends
+_CLOSING = 0.8  # from this progress on all exams take part, and clashes are driven out
+_SURGE = 10.0  # the factor by which the price rises further meanwhile
+_REPAIRS = 10  # and the sweeps over clashing exams that follow each sweep over all
+
+_GROWTH = 6.0  # the share by which a clash's weight would grow, in a cooling of one sweep
+_GROWTH_POWER = 0.7  # it falls with this power of the sweeps
+_GROWTH_RISE = 10.0  # the factor by which it rises over the soft phase
+_FASTEST_GROWTH = 0.6  # the most that it can be
+_DEADLINE = 0.75  # the progress by which it has come to that
+_RUN_UP = 0.05  # before then, the progress in which it rises by a factor of e
+
+REPAIRING = Heat(1 / 16, 1.0, blind=True, increment=1.0, chains=_BLIND_CHAINS, core_period=_RARELY)
 """Seeks any clash-free timetable, given clash weights that start at 1."""
 
 
@@ -27,67 +52,85 @@ def between(first: float, last: float, progress: float) -> float:
     return float(first * (last / first) ** progress)
 
 
-def reducing(typical_edge: float, progress: float) -> Heat:
-    """Anneals the number of clashes alone, given clash weights that count students."""
-    students = between(typical_edge, _COLDEST, progress)
-    return Heat(_BLINDING, _BLINDING / students, baths=32, core_period=_RARELY)
+def reducing(annealer: Annealer, progress: float) -> Heat:
+    """Anneals the number of clashes, at a heat in which the penalty only breaks ties."""
+    students = between(annealer.ranking.typical_edge, _COLDEST, progress)
+    return Heat(students * annealer.ledger.ceiling, chains=_BLIND_CHAINS, core_period=_RARELY)
 
 
 def hard(first: float, progress: float) -> Heat:
     """Cools from a temperature to the coldest, and adds no clash."""
-    return Heat(between(first, _COLDEST, progress), core_period=2)
+    temperature = between(first, _COLDEST, progress)
+    return Heat(temperature, swaps=_SWAPS, settled=_SETTLED, chains=_HARD_CHAINS)
 
 
-def polishing(first: float, progress: float) -> Heat:
-    """Like ``hard``, but it also drives out any clashes that are left."""
-    return hard(first, progress)._replace(growth=_FASTEST_GROWTH / 2, repairs=50)
+class Course(NamedTuple):
+    """What a soft phase takes from its instance and its budget."""
+
+    first_temperature: float
+    last_temperature: float
+    price: float  # a factor of the price of clashes
+    admission: float  # an exam takes part below this multiple of its heaviness
+    sweeps: float  # of the heat bath, roughly
 
 
 class SoftSchedule:
-    """Cools while clashes are allowed at a rising price, and admits exams by heaviness.
+    """Cools while clashes are allowed at a rising price, and admits exams by heaviness."""
 
-    An exam takes part once the temperature is under ``admission`` times its heaviness.
-    """
+    def __init__(self, ranking: Ranking, course: Course) -> None:
+        self._graph, self._heaviness, self._course = ranking.graph, ranking.heaviness, course
+        self._typical = float(ranking.heaviness.mean())
+        neighbours = max(len(ranking.graph.neighbour) / ranking.graph.exams, 1)
+        self._chains = min(
+            _CHAINS * (ranking.graph.slots / neighbours) ** _CHAINS_POWER, _MOST_CHAINS
+        )
 
-    def __init__(
-        self,
-        annealer: Annealer,
-        temperatures: tuple[float, float],
-        price: float,
-        admission: float,
-        sweeps: float,
-    ) -> None:
-        graph, self._heaviness = annealer.ranking.graph, annealer.ranking.heaviness
-        self._first, self._last = temperatures
-        self._admission, self._slots = admission, graph.slots
-        self._typical = float(self._heaviness.mean())
-        self._growth = _GROWTH / sweeps**_GROWTH_POWER
-        # A clash is worth about what its lighter exam could gain by a free choice of slot.
-        own = np.repeat(self._heaviness, np.diff(graph.start))
-        lighter = np.minimum(own, self._heaviness[graph.neighbour])
-        weights = lighter + _FLOOR * self._typical + _PER_STUDENT * graph.weight
-        scale = annealer.scale_for(weights)
-        self.clash_weights, self._price = weights * scale, price / scale
+    def clash_weights(self) -> NDArray[np.float64]:
+        """By edge: about what its lighter exam could gain by a free choice of slot."""
+        own = np.repeat(self._heaviness, np.diff(self._graph.start))
+        lighter = np.minimum(own, self._heaviness[self._graph.neighbour])
+        return lighter + _FLOOR * self._typical + _PER_STUDENT * self._graph.weight
 
     def heat(self, progress: float) -> Heat:
         """The heat so far through the phase."""
-        temperature = between(self._first, self._last, progress)
-        growth = self._growth * _GROWTH_RISE**progress
-        if progress > 0.5:
-            growth = max(growth, _FASTEST_GROWTH * 1000 ** ((progress - _DEADLINE) / 0.35))
-        surge = 1000 ** max(0.0, (progress - _CLOSING) / (1 - _CLOSING))
+        temperature = self._temperature(progress)
+        steady = _GROWTH / self._course.sweeps**_GROWTH_POWER * _GROWTH_RISE**progress
+        urgent = _FASTEST_GROWTH * float(np.exp((progress - _DEADLINE) / _RUN_UP))
+        surge = _SURGE ** max(0.0, (progress - _CLOSING) / (1 - _CLOSING))
         return Heat(
             temperature,
-            clash_price=self._price * between(_FIRST_PRICE, _LAST_PRICE, progress) * surge,
-            growth=min(growth, _FASTEST_GROWTH),
-            locks=progress > _CLOSING,
-            core_period=1 if temperature > 0.3 * self._typical else _RARELY,
+            clash_price=self._course.price * between(_FIRST_PRICE, _LAST_PRICE, progress) * surge,
+            growth=min(max(steady, urgent), _FASTEST_GROWTH),
+            repairs=_REPAIRS if progress > _CLOSING else 0,
+            settled=_SETTLED,
+            swaps=_SWAPS,
+            chains=self._chains,
+            core_period=1 if temperature > _CORE_MOVES * self._typical else _RARELY,
         )
+
+    def polishing(self, progress: float) -> Heat:
+        """The heat so far through the polish, which goes on from the end of the phase."""
+        temperature = between(self._course.last_temperature, _COLDEST, progress)
+        return self.heat(1.0)._replace(temperature=temperature)
 
     def active(self, progress: float) -> int:
         """How many exams take part. To the others, all slots are still much the same."""
-        exams = len(self._heaviness)
+        exams = self._graph.exams
         if progress > _CLOSING:
             return exams
-        lightest = between(self._first, self._last, progress) / self._admission
-        return min(max(int(np.count_nonzero(self._heaviness >= lightest)), self._slots), exams)
+        lightest = self._temperature(progress) / self._course.admission
+        return min(
+            max(int(np.count_nonzero(self._heaviness >= lightest)), self._graph.slots), exams
+        )
+
+    def warmth(self, progress: float) -> NDArray[np.float64]:
+        """Each exam's factor of the temperature.
+
+        Light exams are kept cooler. They then move less, which saves time, and sit where they
+        would at the end, which shows the heavy exams what a slot will really cost.
+        """
+        share = self._heaviness / (_FULL_WARMTH * self._temperature(progress))
+        return np.clip(share, _LIGHTEST, 1) ** _WARMTH_POWER
+
+    def _temperature(self, progress: float) -> float:
+        return between(self._course.first_temperature, self._course.last_temperature, progress)

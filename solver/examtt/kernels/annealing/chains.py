@@ -14,19 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from examtt.kernels.annealing.heat import Noise, random_index
-from examtt.kernels.annealing.lanes import REACH, STUDENTS
-from examtt.kernels.annealing.ledger import (
-    COUNT,
-    MOVES,
-    PENALTY,
-    WORK,
-    Tables,
-    cell,
-    link,
-    relink,
-    shift,
-    spacing_price,
-)
+from examtt.kernels.annealing.ledger import LOW, MOVES, WORK, Ledger, link, nearness, relink, shift
 from examtt.kernels.jit import inline, signed, subroutine
 from examtt.kernels.rng import Rng
 
@@ -50,45 +38,45 @@ def new_chains(exams: int) -> Chains:
 
 @subroutine
 def swap_chains(
-    tables: Tables, chains: Chains, noise: Noise, rng: Rng, temperature: float, a: int, core: bool
+    ledger: Ledger, chains: Chains, noise: Noise, rng: Rng, temperature: float, a: int, core: bool
 ) -> None:
     """Try the chains of two or more exams between slot ``a`` and each later slot."""
     a = signed(np.uint32(a))
-    for later in range(a + 1, tables.slots):
+    for later in range(a + 1, ledger.slots):
         b = signed(np.uint32(later))
-        plucked, trees = _pluck(tables, chains, _find_leaves(tables, chains, a, b))
+        plucked, trees = _pluck(ledger, chains, _find_leaves(ledger, chains, a, b))
         chosen = 0
         if trees or core:
             members = _find_trees(chains, plucked)
-            chosen = _judge_trees(tables, chains, noise, rng, temperature, a, b, members)
+            chosen = _judge_trees(ledger, chains, noise, rng, temperature, a, b, members)
         if core:
             threshold = temperature * noise.thresholds[random_index(rng)]
-            chosen = _judge_core(tables, chains, threshold, a, b, chosen)
+            chosen = _judge_core(ledger, chains, threshold, a, b, chosen)
         for i in range(chosen):
             exam = signed(chains.chosen[i])
-            shift(tables, exam, a + b - signed(tables.slot_of[exam]))
-            relink(tables, exam)
-        tables.totals[MOVES] += trees + core
-        tables.totals[WORK] += 60 + 4 * signed(tables.sizes[a] + tables.sizes[b]) + 12 * plucked
+            shift(ledger, exam, a + b - signed(ledger.slot_of[exam]))
+            relink(ledger, exam)
+        ledger.totals[MOVES] += trees + core
+        ledger.totals[WORK] += 100 + 6 * signed(ledger.sizes[a] + ledger.sizes[b]) + 22 * plucked
 
 
 @inline
-def _find_leaves(tables: Tables, chains: Chains, a: int, b: int) -> int:
+def _find_leaves(ledger: Ledger, chains: Chains, a: int, b: int) -> int:
     leaves = 0
     for slot in (a, b):
-        for i in range(tables.sizes[slot]):
-            exam = tables.members[slot, i]
-            links = tables.links[a, exam] + tables.links[b, exam]
+        for i in range(ledger.sizes[slot]):
+            exam = ledger.members[slot, i]
+            links = ledger.links[a, exam] + ledger.links[b, exam]
             chains.remaining[exam] = links
             chains.plucked[np.uint64(leaves)] = exam
-            leaves += (links & COUNT) == 1
+            leaves += (links & LOW) == 1
     return leaves
 
 
 @inline
-def _pluck(tables: Tables, chains: Chains, leaves: int) -> tuple[int, int]:
+def _pluck(ledger: Ledger, chains: Chains, leaves: int) -> tuple[int, int]:
     """Pluck leaves until there are none. Return the numbers of exams plucked and of whole trees."""
-    core, done, trees = len(tables.slot_of), 0, 0
+    core, done, trees = len(ledger.slot_of), 0, 0
     while done < leaves:
         exam = chains.plucked[np.uint64(done)]
         links = chains.remaining[exam]
@@ -99,7 +87,7 @@ def _pluck(tables: Tables, chains: Chains, leaves: int) -> tuple[int, int]:
         links = chains.remaining[parent] - link(exam) * (not is_root)
         chains.remaining[parent] = links
         chains.plucked[np.uint64(leaves)] = parent
-        leaves += (links & COUNT) == 1
+        leaves += (links & LOW) == 1
         trees += is_root
         done += 1
     return done, trees
@@ -123,7 +111,7 @@ def _find_trees(chains: Chains, plucked: int) -> int:
 
 @inline
 def _judge_trees(
-    tables: Tables,
+    ledger: Ledger,
     chains: Chains,
     noise: Noise,
     rng: Rng,
@@ -135,45 +123,40 @@ def _judge_trees(
     """Keep in ``chosen`` the trees that are accepted, and return the number of their exams."""
     for i in range(members):
         exam = chains.chosen[i]
-        chains.prices[chains.root[exam]] += _share_of_price(tables, exam, a, b)
-    chosen = change = 0
+        chains.prices[chains.root[exam]] += _share_of_price(ledger, exam, a, b)
+    chosen = 0
     for i in range(members):  # a root comes before the rest of its tree
         exam = chains.chosen[i]
         price = chains.prices[exam]  # 0 unless it is a root
-        chains.accepted[exam] = price < temperature * noise.thresholds[random_index(rng)]
-        change += price * chains.accepted[exam]
+        luck = ledger.warmth[exam] * noise.thresholds[random_index(rng)]
+        chains.accepted[exam] = price < temperature * luck
         chains.chosen[np.uint64(chosen)] = exam
         chosen += chains.accepted[chains.root[exam]]
-    tables.totals[PENALTY] += change
-    tables.totals[WORK] += 25 * members
+    ledger.totals[WORK] += 30 * members
     return chosen
 
 
 @inline
 def _judge_core(
-    tables: Tables, chains: Chains, threshold: float, a: int, b: int, chosen: int
+    ledger: Ledger, chains: Chains, threshold: float, a: int, b: int, chosen: int
 ) -> int:
     """Add the core to ``chosen`` if its price is under the threshold, and return the new length."""
     end, price = chosen, 0
     for slot in (a, b):
-        for i in range(tables.sizes[slot]):
-            exam = tables.members[slot, i]
+        for i in range(ledger.sizes[slot]):
+            exam = ledger.members[slot, i]
             chains.chosen[np.uint64(end)] = exam
             end += chains.remaining[exam] != 0
     for i in range(chosen, end):
-        price += _share_of_price(tables, chains.chosen[np.uint64(i)], a, b)
-    tables.totals[WORK] += 15 * (end - chosen)
-    if price >= threshold:
-        return chosen
-    tables.totals[PENALTY] += price
-    return end
+        price += _share_of_price(ledger, chains.chosen[np.uint64(i)], a, b)
+    ledger.totals[WORK] += 12 * (end - chosen)
+    return end if price < threshold else chosen
 
 
 @inline
-def _share_of_price(tables: Tables, exam: int, a: int, b: int) -> int:
+def _share_of_price(ledger: Ledger, exam: int, a: int, b: int) -> int:
     """An exam's price for changing sides, with its distances inside its chain staying the same."""
-    towards_b = spacing_price(tables, exam, a, b)
-    if b - a <= REACH:
-        in_a, in_b = tables.cells[cell(tables, exam, a)], tables.cells[cell(tables, exam, b)]
-        towards_b += ((in_b & STUDENTS) - (in_a & STUDENTS)) << (REACH - (b - a))
-    return towards_b if tables.slot_of[exam] == a else -towards_b
+    in_a, in_b = ledger.bonds[a, exam], ledger.bonds[b, exam]
+    towards_b = signed(ledger.rows[exam, b]) - ledger.rows[exam, a] - (in_b >> 32) + (in_a >> 32)
+    towards_b += ((in_b & LOW) - (in_a & LOW)) * nearness(ledger, a, b)
+    return towards_b if ledger.slot_of[exam] == a else -towards_b

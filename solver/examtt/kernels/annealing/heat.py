@@ -10,21 +10,26 @@ from examtt.kernels.jit import inline
 from examtt.kernels.rng import Rng, random_word
 
 FORBIDDEN = 1e15
-"""A price of clashes that no penalty and no luck outweighs."""
+"""A price at which every clash costs the most that a ledger allows."""
 
-_BITS = 12
+_BITS = 12  # of a place in the tables of noise
 
 
 class Heat(NamedTuple):
-    """A timetable's energy is ``penalty + clash_price × the clash weights of its clashes``."""
+    """How moves are chosen and judged. Energies are in units of the penalty.
+
+    A new ``clash_price`` or ``blind`` acts once a timetable is loaded.
+    """
 
     temperature: float
-    clash_price: float = FORBIDDEN
+    clash_price: float = FORBIDDEN  # the energy of a unit of clash weight
+    blind: bool = False  # whether the penalty plays no part
     growth: float = 0.0  # the share by which a clash's weight grows while it lasts
-    increment: int = 0  # and the amount
-    repairs: int = 0  # sweeps over the clashing exams alone, after each heat-bath sweep
-    locks: bool = False  # whether clashes are forbidden once there are none
-    baths: int = 10  # heat-bath sweeps for each Kempe sweep
+    increment: float = 0.0  # and the amount
+    repairs: int = 0  # further rises, each after a sweep over the clashing exams alone
+    settled: float = 1.0  # swaps are for exams that no more than this share of draws moves
+    swaps: float = 0.0  # the work for swaps, as a multiple of that for the heat bath
+    chains: float = 0.0  # likewise for Kempe chains
     core_period: int = 1  # of so many Kempe sweeps, one tries the chains that hold cycles
 
 

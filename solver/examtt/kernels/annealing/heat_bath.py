@@ -1,75 +1,76 @@
 """Moves of one exam, which may make and end clashes, and the weights that drive clashes out."""
 
-from examtt.kernels.annealing.heat import FORBIDDEN, Heat, Noise, random_index
-from examtt.kernels.annealing.lanes import STUDENTS, cheapest_slot
+from examtt.kernels.annealing.heat import Heat, Noise, random_index
+from examtt.kernels.annealing.lanes import cheapest_slot
 from examtt.kernels.annealing.ledger import (
     ACTIVE,
-    CLASH_WEIGHT,
-    CLASHES,
+    CLASH,
+    ENERGY,
     MOVES,
-    PENALTY,
+    RESTLESS,
+    UNIT,
     WORK,
-    Tables,
-    cell,
+    Ledger,
+    clash_energy,
+    clashes_of,
+    other_end,
     shift,
-    spacing_price,
 )
 from examtt.kernels.jit import inline, signed, subroutine
-from examtt.kernels.rng import Rng, uniform
+from examtt.kernels.rng import Rng
+
+_MEMORY = 3  # mobility remembers about two to this power of draws
+_HEAVIEST = 1e15  # a clash weight grows no further, and so stays finite
 
 
 @inline
 def draw_slot(
-    tables: Tables, noise: Noise, rng: Rng, exam: int, own: int, price: float, temperature: float
+    ledger: Ledger, noise: Noise, rng: Rng, exam: int, own: int, temperature: float
 ) -> int:
-    """A slot for an exam, by Boltzmann's law. Clash weights count from ``own``, for precision."""
-    row, at = signed(cell(tables, exam, 0)), signed(random_index(rng))
-    return cheapest_slot(
-        tables.cells, row, tables.slots, own, price, noise.handicaps, at, temperature
-    )
+    """A slot for an exam, by Boltzmann's law. Energies count from ``own``, for precision."""
+    at = signed(random_index(rng))
+    return cheapest_slot(ledger.rows, exam, ledger.slots, own, noise.handicaps, at, temperature)
 
 
 @subroutine
-def bathe(tables: Tables, noise: Noise, rng: Rng, heat: Heat, only_clashing: bool) -> None:
+def bathe(ledger: Ledger, noise: Noise, rng: Rng, heat: Heat, only_clashing: bool) -> None:
     """Draw the slots of the active exams anew, one exam after another."""
-    totals, drawn = tables.totals, 0
-    price = FORBIDDEN if heat.locks and totals[CLASHES] == 0 else heat.clash_price
-    for exam in range(totals[ACTIVE]):
-        old = signed(tables.slot_of[exam])
-        left = tables.cells[cell(tables, exam, old)]
-        if only_clashing and left == 0:
+    active, drawn, temperature = ledger.totals[ACTIVE], 0, UNIT * heat.temperature
+    for exam in range(active):
+        if only_clashing and clashes_of(ledger, exam) == 0:
             continue
         drawn += 1
-        new = draw_slot(tables, noise, rng, exam, left >> 32, price, heat.temperature)
+        old = signed(ledger.slot_of[exam])
+        own = signed(ledger.rows[exam, old])
+        new = draw_slot(ledger, noise, rng, exam, own, temperature * ledger.warmth[exam])
+        ledger.mobility[exam] -= ledger.mobility[exam] >> _MEMORY
         if new != old:
-            found = tables.cells[cell(tables, exam, new)]
-            totals[PENALTY] += spacing_price(tables, exam, old, new)
-            totals[CLASHES] += (found & STUDENTS) - (left & STUDENTS)
-            totals[CLASH_WEIGHT] += (found >> 32) - (left >> 32)
-            shift(tables, exam, new)
-    totals[MOVES] += drawn * (tables.slots - 1)
-    totals[WORK] += 100 + 2 * totals[ACTIVE] + drawn * (18 + tables.slots // 2)
+            shift(ledger, exam, new)
+            ledger.mobility[exam] += RESTLESS >> _MEMORY
+    ledger.totals[MOVES] += drawn * (ledger.slots - 1)
+    ledger.totals[WORK] += 200 + 2 * active + drawn * (14 + ledger.rows.shape[1] // 4)
 
 
 @subroutine
-def weigh_clashes(tables: Tables, rng: Rng, heat: Heat, ceiling: int) -> None:
-    """Raise the clash weight of each edge whose exams share a slot, up to a ceiling."""
-    # Rounding is at random, but the same for all, so an edge grows alike in its two directions.
-    extra = heat.increment + uniform(rng)
-    twice = 0
-    for exam in range(tables.totals[ACTIVE]):
-        slot = tables.slot_of[exam]
-        here = cell(tables, exam, slot)
-        unseen = tables.cells[here] & STUDENTS
-        edge = signed(tables.start[exam])
-        while unseen:
-            if tables.slot_of[tables.neighbour[edge]] == slot:
-                unseen -= tables.edges[edge] & STUDENTS
-                weight = tables.edges[edge] >> 32
-                rise = max(0, min(signed(weight * heat.growth + extra), ceiling - weight))
-                tables.edges[edge] += rise << 32
-                tables.cells[here] += rise << 32
-                twice += rise
-            edge += 1
-        tables.totals[WORK] += 3 + edge - signed(tables.start[exam])
-    tables.totals[CLASH_WEIGHT] += twice // 2
+def weigh_clashes(ledger: Ledger, heat: Heat) -> None:
+    """Raise the clash weight of each edge whose exams share a slot."""
+    for exam in range(ledger.totals[ACTIVE]):
+        if clashes_of(ledger, exam) == 0:
+            continue
+        slot, first, last = ledger.slot_of[exam], ledger.start[exam], ledger.lighter[exam]
+        for edge in range(first, last):
+            other = other_end(ledger, edge)
+            if ledger.slot_of[other] == slot:
+                mirror = ledger.mirror[edge]
+                weight = ledger.clash_weights[edge] * (1 + heat.growth) + heat.increment
+                ledger.clash_weights[edge] = ledger.clash_weights[mirror] = min(weight, _HEAVIEST)
+                energy = clash_energy(ledger, edge, heat.clash_price)
+                rise = energy - ledger.edges[edge, CLASH]
+                ledger.edges[edge, CLASH] = ledger.edges[mirror, CLASH] = energy
+                ledger.rows[exam, slot] += rise
+                ledger.rows[other, slot] += rise
+                ledger.bonds[ledger.linked_slot[other], exam] += rise << 32
+                ledger.bonds[ledger.linked_slot[exam], other] += rise << 32
+                ledger.totals[ENERGY] += rise
+        ledger.totals[WORK] += 100 + 2 * signed(last - first)
+    ledger.totals[WORK] += 3 * ledger.totals[ACTIVE]

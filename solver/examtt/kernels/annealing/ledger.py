@@ -1,7 +1,12 @@
 """A timetable under annealing, with the tables from which its moves are priced.
 
 Exams are numbered from the heaviest, and only the first ``totals[ACTIVE]`` take part. Kernels
-count their work in ``totals[WORK]``, in units of one or two nanoseconds.
+count their work in ``totals[WORK]``, roughly in processor cycles: that is what the bare numbers
+beside it estimate.
+
+An edge's energy is its ``SPACING`` times 16, 8, 4, 2 or 1 for exams 1 to 5 slots apart, and its
+``CLASH`` for exams in one slot. The first is a multiple of ``UNIT`` and the second is one more than
+a multiple, so the last bits of an energy count clashes.
 """
 
 from typing import NamedTuple
@@ -9,58 +14,148 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from examtt.kernels.annealing.lanes import LANES, REACH, STUDENTS, Cells, spacing_change
+from examtt.kernels.annealing.lanes import (
+    LANES,
+    MOST_BLOCKS,
+    Floats,
+    Ints,
+    add_to_rows,
+)
 from examtt.kernels.graph import Graph
-from examtt.kernels.jit import inline, signed
+from examtt.kernels.jit import inline, kernel, signed
 
-ACTIVE, CLASHES, CLASH_WEIGHT, PENALTY, WORK, MOVES, STEP = range(7)
+ACTIVE, ENERGY, WORK, MOVES, BATHS, SWAP_CREDIT, CHAIN_CREDIT, CHAIN_STEP = range(8)
 """The places in ``totals``."""
 
-COUNT = 0xFFFFFFFF  # the mask of a link's low half
+OTHER, SPACING, CLASH = range(3)
+"""The columns of ``edges``."""
+
+UNIT = 8  # the energy of a penalty of 1
+REACH = 5  # exams further apart cost nothing
+RESTLESS = 1 << 16  # the mobility of an exam that every draw moves
+LOW = 0xFFFFFFFF  # the mask of a word's low half
+_CLASH_ROOM = 1 << 30  # for the sum of CLASH over an exam's edges; the rest is for SPACING
+_LINE = 64  # bytes in a line of the processor's cache
 
 
-class Tables(NamedTuple):
-    """``cells`` always agrees with ``slot_of``. The rest serves Kempe moves, and may lag."""
+class Ledger(NamedTuple):
+    """``rows`` always agrees with ``slot_of``. What follows it serves Kempe moves, and may lag."""
 
     slots: int
     start: NDArray[np.uint32]  # by exam: its first edge
+    lighter: NDArray[np.uint32]  # by exam: its first edge that leads to a lighter exam
     end: NDArray[np.uint32]  # by exam: its first edge that leads to no active exam
-    neighbour: NDArray[np.uint32]
-    edges: Cells  # each edge's students and clash weight
+    mirror: NDArray[np.uint32]  # by edge: the same one from its other end
+    edges: Ints
+    students: Ints  # by edge
+    clash_weights: Floats  # by edge
+    ceiling: float  # the highest price of a clash, for each student
+    shapes: Ints  # the factors of SPACING and CLASH by slot; see ``shape_at``
     slot_of: NDArray[np.uint32]
-    cells: Cells  # by exam and slot: the sum of its edges to that slot; see ``cell``
-    linked_slot: NDArray[np.uint32]  # where ``links`` and ``members`` have each exam
+    rows: Ints  # by exam and slot: the energy that its edges would have with the exam there
+    mobility: Ints  # by exam: how often its recent draws moved it, up to RESTLESS
+    warmth: Floats  # by exam: the factor of the temperature at which its moves are judged
+    linked_slot: NDArray[np.uint32]  # where the tables below have each exam
     links: NDArray[np.int64]  # by slot and exam: the sum of ``link`` over its neighbours there
+    bonds: NDArray[np.int64]  # likewise: the sum of CLASH in the high half, of SPACING in the low
     members: NDArray[np.uint32]  # by slot: its exams
     sizes: NDArray[np.uint32]  # by slot: how many
     position: NDArray[np.uint32]  # by exam: its place in ``members``
     totals: NDArray[np.int64]
 
 
-def new_tables(graph: Graph) -> Tables:
-    """Tables with no active exam, in which an edge's clash weight is its number of students."""
+def new_ledger(graph: Graph) -> Ledger:
+    """A ledger with no active exam, and edges that have no energy yet."""
     exams, slots = graph.exams, graph.slots
-    return Tables(
+    width = -(-slots // LANES) * LANES
+    edges = np.zeros((len(graph.neighbour), 3), np.int32)
+    edges[:, OTHER] = graph.neighbour
+    lighter, mirror = graph.start[:-1].copy(), np.zeros_like(graph.neighbour)
+    _pair_edges(graph, lighter, mirror)
+    distance = np.abs(np.arange(-width - REACH, width))
+    near = (distance > 0) * (1 << REACH >> np.minimum(distance, REACH + 1))
+    memory = np.zeros(exams * width + LANES, np.int32)
+    aligned = memory[-memory.ctypes.data % _LINE // memory.itemsize :][: exams * width]
+    return Ledger(
         slots,
         graph.start,
+        lighter,
         graph.start[:-1].copy(),
-        graph.neighbour,
-        graph.weight.astype(np.int64) * (1 << 32 | 1),
+        mirror,
+        edges,
+        graph.weight,
+        np.zeros(len(edges), np.float32),
+        float(_CLASH_ROOM // UNIT // most_students(graph) - 1),
+        np.array([near, distance == 0], np.int32),
         np.zeros(exams, np.uint32),
-        np.zeros(exams * (slots + REACH) + 3 * LANES, np.int64),  # vectors read past the end
+        aligned.reshape(exams, width),
+        np.zeros(exams, np.int32),
+        np.ones(exams, np.float32),
         np.zeros(exams, np.uint32),
+        np.zeros((slots, exams), np.int64),
         np.zeros((slots, exams), np.int64),
         np.zeros((slots, exams), np.uint32),
         np.zeros(slots, np.uint32),
         np.zeros(exams, np.uint32),
-        np.zeros(STEP + 1, np.int64),
+        np.zeros(CHAIN_STEP + 1, np.int64),
     )
 
 
+@kernel
+def _pair_edges(graph: Graph, lighter: NDArray[np.uint32], mirror: NDArray[np.uint32]) -> None:
+    for exam in range(graph.exams):
+        for edge in range(lighter[exam], graph.start[exam + 1]):
+            other = graph.neighbour[edge]
+            mirror[edge], mirror[lighter[other]] = lighter[other], edge
+            lighter[other] += 1
+
+
+def most_students(graph: Graph) -> int:
+    """The largest sum of students over one exam's edges, but at least 1."""
+    return int(np.diff(np.append(0, graph.weight.cumsum())[graph.start]).max(initial=1))
+
+
 @inline
-def cell(tables: Tables, exam: int, slot: int) -> np.uint64:
-    """An index of ``cells``. Empty cells between the rows spare pricing any bounds check."""
-    return np.uint64(signed(exam) * (tables.slots + REACH) + (signed(slot) + REACH))
+def shape_at(ledger: Ledger, slot: int) -> int:
+    """Where ``shapes`` holds, from slot 0 on, the factors for a neighbour of an exam in a slot.
+
+    Those from place 0 on are all zero.
+    """
+    return ledger.rows.shape[1] + REACH - signed(slot)
+
+
+@inline
+def nearness(ledger: Ledger, a: int, b: int) -> int:
+    """The factor of SPACING for exams in two slots."""
+    return signed(ledger.shapes[0, np.uint64(shape_at(ledger, a) + signed(b))])
+
+
+@inline
+def other_end(ledger: Ledger, edge: int) -> np.uint32:
+    """The exam to which an edge leads."""
+    return np.uint32(ledger.edges[np.uint64(edge), OTHER])
+
+
+@inline
+def clashes_of(ledger: Ledger, exam: int) -> int:
+    """With how many exams one clashes, modulo ``UNIT``."""
+    return ledger.rows[exam, ledger.slot_of[exam]] & (UNIT - 1)
+
+
+@inline
+def any_clash(ledger: Ledger) -> bool:
+    """Whether ``clashes_of`` finds one."""
+    for exam in range(ledger.totals[ACTIVE]):  # noqa: SIM110, as numba compiles no generator
+        if clashes_of(ledger, exam):
+            return True
+    return False
+
+
+@inline
+def clash_energy(ledger: Ledger, edge: int, price: float) -> int:
+    """The CLASH of an edge, at a price for each unit of its clash weight."""
+    dearest = ledger.ceiling * ledger.students[edge]
+    return signed(min(ledger.clash_weights[edge] * price, dearest) + 0.5) * UNIT + 1
 
 
 @inline
@@ -70,83 +165,96 @@ def link(exam: int) -> int:
 
 
 @inline
-def spacing_price(tables: Tables, exam: int, old: int, new: int) -> int:
-    """The change of penalty if an exam alone changes slot."""
-    return spacing_change(
-        tables.cells, signed(cell(tables, exam, old)), signed(cell(tables, exam, new))
-    )
+def _bond(ledger: Ledger, edge: int) -> int:
+    return signed(ledger.edges[edge, CLASH]) << 32 | signed(ledger.edges[edge, SPACING])
 
 
 @inline
-def clear(tables: Tables, active: int) -> None:
+def clear(ledger: Ledger, active: int) -> None:
     """Empty the timetable, and make room for so many exams."""
-    for index in range(signed(cell(tables, active, 0))):
-        tables.cells[index] = 0
-    for slot in range(tables.slots):
-        tables.sizes[slot] = 0
-        for exam in range(active):
-            tables.links[slot, exam] = 0
     for exam in range(active):
-        end = signed(tables.start[exam + 1 if active == len(tables.end) else exam])
-        while end < tables.start[exam + 1] and tables.neighbour[end] < active:
-            end += 1
-        tables.end[exam] = end
-    tables.totals[ACTIVE] = active
-    tables.totals[CLASHES] = tables.totals[CLASH_WEIGHT] = tables.totals[PENALTY] = 0
-    tables.totals[WORK] += active * (tables.slots + 50)
+        for slot in range(ledger.rows.shape[1]):
+            ledger.rows[exam, slot] = 0
+    for slot in range(ledger.slots):
+        ledger.sizes[slot] = 0
+        for exam in range(active):
+            ledger.links[slot, exam] = ledger.bonds[slot, exam] = 0
+    if active != ledger.totals[ACTIVE]:
+        for exam in range(active):
+            end = signed(ledger.start[exam + 1 if active == len(ledger.end) else exam])
+            while end < ledger.start[exam + 1] and other_end(ledger, end) < active:
+                end += 1
+            ledger.end[exam] = end
+    ledger.totals[ACTIVE], ledger.totals[ENERGY] = active, 0
+    ledger.totals[WORK] += active * (ledger.slots + 100)
 
 
 @inline
-def place(tables: Tables, exam: int, slot: int) -> None:
+def place(ledger: Ledger, exam: int, slot: int) -> None:
     """Add an exam to the timetable."""
-    here = cell(tables, exam, slot)
-    for distance in range(1, REACH + 1):
-        near = tables.cells[signed(here) - distance] + tables.cells[signed(here) + distance]
-        tables.totals[PENALTY] += (near & STUDENTS) << (REACH - distance)
-    tables.totals[CLASHES] += tables.cells[here] & STUDENTS
-    tables.totals[CLASH_WEIGHT] += tables.cells[here] >> 32
-    for edge in range(tables.start[exam], tables.end[exam]):
-        other = tables.neighbour[edge]
-        tables.cells[cell(tables, other, slot)] += tables.edges[edge]
-        tables.links[slot, other] += link(exam)
-    tables.slot_of[exam] = slot
-    _enlist(tables, exam, slot)
-    tables.totals[WORK] += 4 * signed(tables.end[exam] - tables.start[exam])
+    ledger.totals[ENERGY] += ledger.rows[exam, slot]
+    _spread(ledger, exam, 0, shape_at(ledger, slot), _blocks(ledger, slot, slot))
+    for edge in range(ledger.start[exam], ledger.end[exam]):
+        other = other_end(ledger, edge)
+        ledger.links[slot, other] += link(exam)
+        ledger.bonds[slot, other] += _bond(ledger, edge)
+    ledger.slot_of[exam] = slot
+    _enlist(ledger, exam, slot)
+    ledger.totals[WORK] += 5 * signed(ledger.end[exam] - ledger.start[exam])
 
 
 @inline
-def shift(tables: Tables, exam: int, slot: int) -> None:
-    """Move an exam, and leave the score to the caller."""
-    cells, old = tables.cells, tables.slot_of[exam]
-    first, last = tables.start[exam], tables.end[exam]
+def shift(ledger: Ledger, exam: int, slot: int) -> None:
+    """Move an exam."""
+    old, new = signed(ledger.slot_of[exam]), signed(np.uint32(slot))
+    ledger.totals[ENERGY] += signed(ledger.rows[exam, new]) - ledger.rows[exam, old]
+    ledger.slot_of[exam] = new
+    before, after = shape_at(ledger, old), shape_at(ledger, new)
+    low, high = min(old, new), max(old, new)
+    blocks = _blocks(ledger, low, high)
+    if ledger.rows.shape[1] < MOST_BLOCKS * LANES:  # to leave one out would cost a misprediction
+        blocks = 0, ledger.rows.shape[1] // LANES
+    elif blocks[1] - blocks[0] > MOST_BLOCKS:
+        _spread(ledger, exam, before, after, _blocks(ledger, low, low))
+        blocks = _blocks(ledger, high, high)
+    _spread(ledger, exam, before, after, blocks)
+
+
+@inline
+def _blocks(ledger: Ledger, low: int, high: int) -> tuple[int, int]:
+    """The range of blocks that exams in the slots from ``low`` to ``high`` bear on."""
+    return max(low - REACH, 0) // LANES, min(high + REACH, ledger.slots - 1) // LANES + 1
+
+
+@inline
+def _spread(ledger: Ledger, exam: int, before: int, after: int, blocks: tuple[int, int]) -> None:
+    first, last = signed(ledger.start[exam]), signed(ledger.end[exam])
+    add_to_rows(ledger.rows, ledger.edges, first, last, ledger.shapes, before, after, blocks)
+    ledger.totals[WORK] += 100 + (last - first) * (1 + blocks[1] - blocks[0])
+
+
+@inline
+def relink(ledger: Ledger, exam: int) -> None:
+    """Bring the tables of Kempe moves up to date with an exam's slot."""
+    old, new, own = ledger.linked_slot[exam], ledger.slot_of[exam], link(exam)
+    first, last = ledger.start[exam], ledger.end[exam]
     for edge in range(first, last):
-        other, both = tables.neighbour[edge], tables.edges[edge]
-        cells[cell(tables, other, old)] -= both
-        cells[cell(tables, other, slot)] += both
-    tables.slot_of[exam] = slot
-    tables.totals[WORK] += 40 + 2 * signed(last - first)
+        other, bond = other_end(ledger, edge), _bond(ledger, edge)
+        ledger.links[old, other] -= own
+        ledger.links[new, other] += own
+        ledger.bonds[old, other] -= bond
+        ledger.bonds[new, other] += bond
+    ledger.sizes[old] -= 1
+    filler = ledger.members[old, ledger.sizes[old]]
+    ledger.members[old, ledger.position[exam]] = filler
+    ledger.position[filler] = ledger.position[exam]
+    _enlist(ledger, exam, new)
+    ledger.totals[WORK] += 50 + 5 * signed(last - first)
 
 
 @inline
-def relink(tables: Tables, exam: int) -> None:
-    """Bring ``links`` and ``members`` up to date with an exam's slot."""
-    old, new, own = tables.linked_slot[exam], tables.slot_of[exam], link(exam)
-    first, last = tables.start[exam], tables.end[exam]
-    for edge in range(first, last):
-        other = tables.neighbour[edge]
-        tables.links[old, other] -= own
-        tables.links[new, other] += own
-    tables.sizes[old] -= 1
-    filler = tables.members[old, tables.sizes[old]]
-    tables.members[old, tables.position[exam]] = filler
-    tables.position[filler] = tables.position[exam]
-    _enlist(tables, exam, new)
-    tables.totals[WORK] += 30 + 2 * signed(last - first)
-
-
-@inline
-def _enlist(tables: Tables, exam: int, slot: int) -> None:
-    tables.linked_slot[exam] = slot
-    tables.position[exam] = tables.sizes[slot]
-    tables.members[slot, tables.sizes[slot]] = exam
-    tables.sizes[slot] += 1
+def _enlist(ledger: Ledger, exam: int, slot: int) -> None:
+    ledger.linked_slot[exam] = slot
+    ledger.position[exam] = ledger.sizes[slot]
+    ledger.members[slot, ledger.sizes[slot]] = exam
+    ledger.sizes[slot] += 1

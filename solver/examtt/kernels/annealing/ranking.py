@@ -1,30 +1,31 @@
-"""Exams by heaviness: roughly the temperature at which each stops moving."""
+"""Numbering the exams from the heaviest, so that those that take part are always the first."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from examtt.kernels.annealing.ledger import most_students
 from examtt.kernels.graph import Graph
 from examtt.kernels.jit import kernel
+
+_MOST_STUDENTS = 1 << 17  # over one exam's edges; with more, 32 bits would leave clashes too cheap
 
 
 class Ranking(NamedTuple):
     """A conflict graph with its exams numbered from the heaviest."""
 
-    graph: Graph
+    graph: Graph  # its students are divided by ``divisor``, and rounded up
+    students: NDArray[np.int32]  # by edge: the true number
+    divisor: int  # 1, unless the instance is huge
     exam_at: NDArray[np.int64]  # by rank: the exam's own number
     rank_of: NDArray[np.int64]
-    heaviness: NDArray[np.float64]  # by rank: how widely its penalty varies from slot to slot
+    heaviness: NDArray[np.float64]  # by rank, likewise divided
     typical_edge: float  # the mean number of students
 
 
-def rank_exams(graph: Graph) -> Ranking:
+def rank_exams(graph: Graph, heaviness: NDArray[np.float64]) -> Ranking:
     """The ranking of a graph's exams. Neighbours stay in rising order, so the heavy come first."""
-    squares = np.append(0, np.square(graph.weight, dtype=np.int64).cumsum())
-    heaviness = np.sqrt(np.diff(squares[graph.start]))
-    # An exam with few neighbours can keep clear of them, however many students they share.
-    heaviness *= np.minimum(2 * np.diff(graph.start) / graph.slots, 1) ** 3
     exam_at = np.argsort(-heaviness, kind="stable")
     rank_of = np.argsort(exam_at)
     ranked = graph._replace(
@@ -33,8 +34,13 @@ def rank_exams(graph: Graph) -> Ranking:
         weight=np.empty_like(graph.weight),
     )
     _renumber(graph, exam_at, rank_of, ranked, ranked.start.copy())
-    typical_edge = float(graph.weight.mean()) if len(graph.weight) else 1.0
-    return Ranking(ranked, exam_at, rank_of, heaviness[exam_at], typical_edge)
+    students, divisor = ranked.weight, -(-most_students(graph) // _MOST_STUDENTS)
+    if divisor > 1:
+        ranked = ranked._replace(weight=-(-students // divisor))
+    typical = float(ranked.weight.mean()) if len(students) else 1.0
+    return Ranking(
+        ranked, students, divisor, exam_at, rank_of, heaviness[exam_at] / divisor, typical
+    )
 
 
 @kernel

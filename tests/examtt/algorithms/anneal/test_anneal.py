@@ -14,6 +14,8 @@ from examtt.instance import Instance
 from examtt.kernels.graph import conflict_graph
 from examtt.run import Observer, Run
 from examtt.search import Search
+from examtt.solving import solve
+from examtt.synthetic import generate_instance
 
 ANNEAL = ALGORITHMS["anneal"]
 
@@ -57,9 +59,9 @@ def test_a_penalty_of_nothing_ends_the_search():
 
 
 def test_a_huge_cohort_neither_overflows_nor_hides_the_small_ones():
-    students = [[0, 1]] * 100_000 + [[1, 2], [2, 3], [0, 3]]
+    students = [[0, 1]] * 300_000 + [[1, 2], [2, 3], [0, 3]]
     instance = Instance.from_students("cohort", students, slots=4)
-    assert anneal(instance, 3).score == (0, 4 * 100_003)
+    assert anneal(instance, 3).score == (0, 4 * 300_003)
 
 
 class Snapshots(Observer):
@@ -87,6 +89,47 @@ def test_a_run_of_two_coolings_resumes_in_every_phase(clash_free, monkeypatch):
         resumed = anneal(instance, 40, observer=again, start=snapshot, population=4)
         np.testing.assert_array_equal(resumed.timetable, whole.timetable)
         np.testing.assert_equal(again.taken[-1].arrays, snapshots.taken[-1].arrays)
+
+
+class Interruption(Observer):
+    """Stops a run at a generation, and gives it so many steps in which to wind down."""
+
+    def __init__(self, generation, steps, monkeypatch):
+        self.generation, self.steps, self.left = generation, steps, steps + 1
+        monkeypatch.setattr(Clock, "grace", property(lambda _: self.left / 1000))
+
+    def on_step(self, run):
+        if run.tally.generations >= self.generation:
+            run.clock.stop()
+            self.left -= 1
+
+
+@pytest.mark.parametrize("generation", [0, 5, 80])
+def test_an_interrupted_run_races_through_the_rest_of_its_cooling(generation, monkeypatch):
+    instance = generate_instance(300, 3000, 20, seed=1)
+    whole = anneal(instance, 200).score[1]
+    abrupt, wound_down = (
+        anneal(instance, 200, observer=Interruption(generation, steps, monkeypatch), population=9)
+        for steps in (0, 60)
+    )
+    assert wound_down.score[0] == 0
+    assert wound_down.score[1] < min(abrupt.score[1], 1.04 * whole)
+
+
+def test_a_second_ctrl_c_ends_the_winding_down_and_loses_nothing(monkeypatch):
+    def press(*_, **__):
+        raise KeyboardInterrupt
+
+    def twice(*_):
+        monkeypatch.setattr("examtt.solving.wait", press)
+        press()
+
+    monkeypatch.setattr("examtt.solving._GRACE", 1000)
+    instance, _ = slow.random_case(2, 60, 9, clash_free=True)
+    result = solve(instance, seconds=1000, progress=twice)
+    assert result.interrupted
+    assert result.cpu_seconds < 100
+    assert (result.clashes, result.penalty) == slow.recount(instance, result.timetable)
 
 
 @pytest.mark.parametrize("name", ANNEAL.model.model_fields)

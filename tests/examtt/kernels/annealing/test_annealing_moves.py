@@ -11,15 +11,22 @@ from hypothesis import strategies as st
 from examtt.instance import Instance
 from examtt.kernels.annealing import lanes
 from examtt.kernels.annealing.annealer import Annealer
-from examtt.kernels.annealing.heat import Heat
-from examtt.kernels.annealing.ledger import CLASH_WEIGHT, CLASHES, PENALTY, STEP
+from examtt.kernels.annealing.heat import FORBIDDEN, Heat
+from examtt.kernels.annealing.ledger import (
+    CHAIN_CREDIT,
+    CHAIN_STEP,
+    CLASH,
+    ENERGY,
+    SWAP_CREDIT,
+    UNIT,
+)
 from examtt.kernels.graph import conflict_graph
 from examtt.kernels.jit import subroutine
 from examtt.kernels.rng import new_rng
 from examtt.kernels.sat import UNASSIGNED
 
 SIZES = (1, 2, 5, 9, 14, 30)
-SLOTS = st.sampled_from([2, 3, 6, 11, 15, 16, 17, 33])  # both sides of a vector's width
+SLOTS = st.sampled_from([2, 3, 6, 11, 15, 16, 17, 33, 70])  # both sides of a vector's width
 few = settings(max_examples=30)
 
 
@@ -29,7 +36,8 @@ def cases(clash_free=None):
 
 
 def loaded(instance, timetable, seed=0):
-    annealer = Annealer(conflict_graph(instance), new_rng(seed))
+    heaviness = np.random.default_rng(seed).random(instance.exams)
+    annealer = Annealer(conflict_graph(instance), new_rng(seed), heaviness)
     annealer.load(timetable[annealer.ranking.exam_at], Heat(1.0))
     return annealer
 
@@ -42,37 +50,33 @@ def current(annealer):
     return annealer.timetable[annealer.ranking.rank_of].astype(np.int32)
 
 
-def counted(annealer):
-    return tuple(annealer.tables.totals[[CLASHES, PENALTY]])
-
-
 def assert_consistent(instance, annealer):
     """Every table equals what the students' enrolments give for the active exams."""
-    tables, slot_of, rank = annealer.tables, annealer.timetable.tolist(), annealer.ranking.rank_of
-    active = range(len(slot_of))
-    weight = {
-        (exam, int(tables.neighbour[edge])): int(tables.edges[edge] >> 32)
+    ledger, slot_of, rank = annealer.ledger, annealer.timetable.tolist(), annealer.ranking.rank_of
+    active, slots = range(len(slot_of)), range(instance.slots)
+    clash = {
+        (exam, int(ledger.edges[edge, 0])): int(ledger.edges[edge, CLASH])
         for exam in active
-        for edge in range(tables.start[exam], tables.start[exam + 1])
+        for edge in range(ledger.start[exam], ledger.start[exam + 1])
     }
-    cells = np.zeros((len(active), lanes.REACH + instance.slots), np.int64)
-    links = np.zeros((instance.slots, len(active)), np.int64)
-    twice = np.zeros(3, np.int64)
+    rows, links, bonds = np.zeros((3, len(active), instance.slots), np.int64)
     for (a, b), students in slow.shared_students(instance).items():
         a, b = int(rank[a]), int(rank[b])
         if a in active and b in active:
-            assert weight[a, b] == weight[b, a]
-            cells[a, lanes.REACH + slot_of[b]] += students + (weight[a, b] << 32)
-            links[tables.linked_slot[b], a] += 1 + (b << 32)
-            gap = abs(slot_of[a] - slot_of[b])
-            twice += (0, 0, students * (32 >> gap)) if gap else (students, weight[a, b], 0)
-    np.testing.assert_array_equal(tables.cells[: cells.size], cells.ravel())
-    np.testing.assert_array_equal(tables.links[:, : len(active)], links)
-    np.testing.assert_array_equal(2 * tables.totals[[CLASHES, CLASH_WEIGHT, PENALTY]], twice)
-    for slot in range(instance.slots):
-        members = tables.members[slot, : tables.sizes[slot]]
-        assert sorted(members) == [exam for exam in active if tables.linked_slot[exam] == slot]
-        assert tables.position[members].tolist() == list(range(len(members)))
+            assert clash[a, b] == clash[b, a]
+            assert clash[a, b] % UNIT == 1
+            gaps = [abs(slot - slot_of[b]) for slot in slots]
+            rows[a] += [UNIT * students * (32 >> gap) if gap else clash[a, b] for gap in gaps]
+            links[a, ledger.linked_slot[b]] += 1 + (b << 32)
+            bonds[a, ledger.linked_slot[b]] += UNIT * students + (clash[a, b] << 32)
+    np.testing.assert_array_equal(ledger.rows[: len(active), : instance.slots], rows)
+    np.testing.assert_array_equal(ledger.links[:, : len(active)], links.T)
+    np.testing.assert_array_equal(ledger.bonds[:, : len(active)], bonds.T)
+    assert 2 * ledger.totals[ENERGY] == rows[active, slot_of].sum()
+    for slot in slots:
+        members = ledger.members[slot, : ledger.sizes[slot]]
+        assert sorted(members) == [exam for exam in active if ledger.linked_slot[exam] == slot]
+        assert ledger.position[members].tolist() == list(range(len(members)))
 
 
 @few
@@ -80,36 +84,62 @@ def assert_consistent(instance, annealer):
 def test_each_step_keeps_prices_and_tables_true_while_clashes_come_and_go(case, warmth, share):
     instance, timetable = case
     annealer = loaded(instance, timetable)
-    heat = Heat(warmth, clash_price=2.0, growth=0.3, increment=1, repairs=2, baths=2)
+    heat = Heat(warmth, 2.0, growth=0.3, increment=1.0, repairs=2, swaps=1.0, chains=3.0)
     heavy = timetable[: 1 + int(share * (instance.exams - 1))].copy()
     heavy[len(heavy) // 2 :] = UNASSIGNED
     annealer.load(heavy, heat)
-    for _ in range(instance.slots + 4):
+    for _ in range(8):
         assert_consistent(instance, annealer)
-        step(annealer, heat)
+        for _ in range(1 + instance.slots // 4):
+            step(annealer, heat)
 
 
 @few
-@given(cases(), st.floats(0.1, 1000))
+@given(cases(clash_free=True), st.floats(0.1, 1000))
 def test_no_hard_move_adds_a_clash_and_the_best_is_kept(case, warmth):
     instance, timetable = case
     annealer, scores = loaded(instance, timetable), [slow.recount(instance, timetable)]
     for _ in range(2 * instance.slots + 4):
-        step(annealer, Heat(warmth, baths=2))
+        step(annealer, Heat(warmth, swaps=1.0, chains=1.0))
         scores.append(slow.recount(instance, current(annealer)))
-        assert counted(annealer) == scores[-1]
-        assert scores[-1][0] <= scores[-2][0]
+        assert scores[-1] == (0, annealer.ledger.totals[ENERGY] / UNIT)
     best = annealer.best[annealer.ranking.rank_of]
     assert annealer.score == min(scores) == slow.recount(instance, best)
 
 
 @few
-@given(cases(clash_free=True))
-def test_a_lock_keeps_a_clash_free_timetable_so(case):
-    annealer = loaded(*case)
-    for _ in range(10):
-        step(annealer, Heat(100.0, clash_price=0.0, locks=True))
-        assert counted(annealer)[0] == 0
+@given(cases(), st.booleans())
+def test_the_score_is_the_true_one_whatever_the_energy(case, blind):
+    instance, timetable = case
+    annealer, heat = loaded(instance, timetable), Heat(3.0, 0.5, blind, growth=0.2, swaps=1.0)
+    annealer.load(annealer.best, heat)
+    annealer.sweep(heat, annealer.work + 100_000)
+    assert annealer.score == slow.recount(instance, annealer.best[annealer.ranking.rank_of])
+    assert annealer.score <= slow.recount(instance, timetable)
+
+
+@settings(max_examples=60)
+@given(cases())
+def test_a_cold_sweep_swaps_exactly_the_neighbours_that_lose_nothing(case):
+    instance, timetable = case
+    annealer, heat = loaded(instance, timetable), Heat(0.0, 3.0)
+    ledger, rank = annealer.ledger, annealer.ranking.rank_of
+    annealer.load(annealer.best, heat)
+    edges = sorted((rank[a], rank[b], n) for (a, b), n in slow.shared_students(instance).items())
+
+    def energy(slot_of):
+        gaps = ((abs(slot_of[a] - slot_of[b]), n) for a, b, n in edges)
+        return sum(UNIT * n * (32 >> gap) if gap else 3 * UNIT + 1 for gap, n in gaps)
+
+    expected = annealer.timetable.tolist()
+    for a, b, _ in edges:
+        swapped = expected.copy()
+        swapped[a], swapped[b] = expected[b], expected[a]
+        if a < b and energy(swapped) <= energy(expected):
+            expected = swapped
+    ledger.totals[SWAP_CREDIT] = 1
+    step(annealer, heat)
+    assert annealer.timetable.tolist() == expected
 
 
 def chains_of(adjacent, timetable, slots):
@@ -129,8 +159,8 @@ def chains_of(adjacent, timetable, slots):
 def test_a_cold_kempe_step_swaps_exactly_the_chains_that_gain(case, core):
     instance, timetable = case
     annealer, adjacent = loaded(instance, timetable), slow.neighbours(instance)
-    annealer.tables.totals[STEP] = instance.slots - 1  # the start of the second sweep
-    step(annealer, Heat(0.0, baths=0, core_period=1 if core else 2))
+    annealer.ledger.totals[[CHAIN_CREDIT, CHAIN_STEP]] = 1, instance.slots  # the second sweep
+    step(annealer, Heat(0.0, core_period=1 if core else 2))
     for later in range(1, instance.slots):
         trees, cyclic = [], []
         for chain in chains_of(adjacent, timetable, (0, later)):
@@ -146,42 +176,61 @@ def test_a_cold_kempe_step_swaps_exactly_the_chains_that_gain(case, core):
     np.testing.assert_array_equal(current(annealer), timetable)
 
 
-@pytest.mark.parametrize("price", [0.5, 1e15])
-def test_timetables_are_visited_by_boltzmanns_law(price):
+@pytest.mark.parametrize(("price", "warmth"), [(1.0, 1.0), (FORBIDDEN, 1.0), (1.0, 0.25)])
+def test_timetables_are_visited_by_boltzmanns_law(price, warmth):
     instance = Instance.from_students("path", [[0, 1], [0, 1], [1, 2]], slots=4)
-    annealer, heat = loaded(instance, np.array([0, 1, 2], np.int32)), Heat(20.0, price, baths=1)
+    annealer = loaded(instance, np.array([0, 1, 2], np.int32))
+    heat = Heat(20 / warmth, price, swaps=1.0, chains=float(warmth == 1))
+    annealer.set_clash_weights(annealer.ranking.graph.weight)
+    annealer.set_warmth(warmth)
+    annealer.load(annealer.best, heat)
     seen, law = np.zeros((2, 4, 4, 4))
     for _ in range(12_000):
-        step(annealer, heat)
+        annealer.sweep(heat, annealer.work + 20_000)
         seen[tuple(current(annealer))] += 1
     for timetable in itertools.product(range(4), repeat=3):
         clashes, penalty = slow.recount(instance, timetable)
-        law[timetable] = np.exp(-(penalty + price * clashes) / heat.temperature)
+        law[timetable] = np.exp(-(penalty + price * clashes) / 20)
     assert np.abs(seen / seen.sum() - law / law.sum()).sum() < 0.12
 
 
 def test_clash_weights_stop_short_of_overflow():
     instance = Instance.from_students("clique", [range(5)], slots=1)
     annealer = loaded(instance, np.zeros(5, np.int32))
-    for _ in range(200):
-        step(annealer, Heat(1.0, growth=1.0))
+    for _ in range(400):
+        step(annealer, Heat(1.0, 1.0, growth=1.0))
     assert_consistent(instance, annealer)
-    assert 2**31 - 8 < (annealer.tables.cells >> 32).max() < 2**31
+    assert 2**30 - 100 < annealer.ledger.rows[:, 0].max() <= 2**30
+    assert np.isfinite(annealer.ledger.clash_weights).all()
 
 
 @subroutine
-def compiled(cells, row, slots, noise, old, new):
-    cheapest = lanes.cheapest_slot(cells, row, slots, 7, 1.5, noise, 3, 20.0)
-    return cheapest, lanes.spacing_change(cells, row + old, row + new)
+def cheapest(rows, slots, noise):
+    return lanes.cheapest_slot(rows, 1, slots, 7, noise, 3, 20.0)
 
 
-@given(slow.SEEDS, st.sampled_from([1, 2, 11, 12, 16, 17, 32, 42, 500]), st.booleans())
-def test_vector_code_equals_its_definition(seed, slots, huge):
+@subroutine
+def add(rows, edges, shapes, blocks):
+    lanes.add_to_rows(rows, edges, 1, 4, shapes, 3, 10, blocks)
+
+
+@given(slow.SEEDS, st.sampled_from([1, 2, 15, 16, 17, 32, 42, 500]), st.sampled_from([50, 2**30]))
+def test_the_vector_code_that_draws_a_slot_equals_its_definition(seed, slots, most):
     rng = np.random.default_rng(seed)
-    cells = rng.integers(0, 2**62, slots + 60)  # other exams' rows
-    cells[: slots + 2 * lanes.REACH] = 0
-    students = rng.multinomial(10**8 if huge else 2 * slots, rng.dirichlet([0.2] * slots))
-    cells[lanes.REACH :][:slots] = students + (rng.integers(0, 50, slots) << 32)
+    rows = np.zeros((2, -(-slots // lanes.LANES) * lanes.LANES), np.int32)
+    rows[:, :slots] = rng.integers(0, most, (2, slots))
     noise = rng.normal(size=slots + 20).astype(np.float32)
-    arguments = cells, lanes.REACH, slots, noise, *rng.integers(0, slots, 2).tolist()
-    assert compiled(*arguments) == getattr(compiled, "py_func", compiled)(*arguments)
+    defined = lanes.cheapest_slot(rows, 1, slots, 7, noise, 3, 20.0)
+    assert cheapest(rows, slots, noise) == defined
+    costs = rows[1, :slots] - 7 + 20.0 * noise[3:][:slots]
+    assert costs[defined] == pytest.approx(costs.min(), rel=2**-13)
+
+
+@given(slow.SEEDS, st.integers(0, 2), st.integers(1, lanes.MOST_BLOCKS))
+def test_the_vector_code_that_changes_rows_equals_its_definition(seed, first, count):
+    rng = np.random.default_rng(seed)
+    rows, edges, shapes = (rng.integers(0, 999, n, np.int32) for n in ((6, 80), (6, 3), (2, 99)))
+    edges[:, 0], defined = rng.permutation(6), rows.copy()
+    lanes.add_to_rows(defined, edges, 1, 4, shapes, 3, 10, (first, first + count))
+    add(rows, edges, shapes, (first, first + count))
+    np.testing.assert_array_equal(rows, defined)
