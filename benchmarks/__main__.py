@@ -6,15 +6,19 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from benchmarks import kernels, peer, pipeline, quality, scale, startup
+from benchmarks import forecast, interruption, kernels, peer, pipeline, quality, scale, startup
 from examlab.machine import cpu_model
 from examtt import InputError, __version__
+from examtt.known import TORONTO
 
 PARTS = {
     "moves": kernels.moves,
     "children": kernels.children,
+    "forecast": forecast.generations,
     "curve": quality.curve,
     "anneal": quality.anneal,
+    "interruption": interruption.halfway,
+    "workers": quality.workers,
     "hybrids": quality.hybrids,
     "peer": peer.race,
     "startup": startup.warm,
@@ -28,8 +32,11 @@ def main() -> None:
     """Parse the options and run the parts."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-    parser.add_argument("--seconds", type=float, default=60, help="for anneal and the peer")
+    parser.add_argument("--seconds", type=float, default=60, help="of a long run")
+    parser.add_argument("--runs", type=int, default=1, help="of each long run, on further seeds")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--toronto", nargs="*", default=TORONTO, help="the instances of long runs")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="for timetables below a record")
     parser.add_argument("--also", type=Path, nargs="+", default=[], help="more known instances")
     parser.add_argument(
         "--peer",

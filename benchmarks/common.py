@@ -1,16 +1,19 @@
 """What the parts of the benchmark share."""
 
+import math
 import os
+import statistics
 import subprocess
 import sys
 import time
+from argparse import Namespace
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from examlab.experiments.config.download import locate
 from examlab.experiments.config.instances import InstanceEntry
-from examtt import InputError, Instance, Result, read_instance
+from examtt import InputError, Instance, Result, Score, read_instance
 from examtt.known import lookup
 
 Rows = Iterator[dict[str, object]]
@@ -29,12 +32,26 @@ def toronto(name: str) -> Instance:
     return read_instance(toronto_path(name))
 
 
-def gap(instance: Instance, result: Result) -> float:
+def gap(instance: Instance, result: Result | Score) -> float:
     """Percent above the best known penalty; infinite for a timetable with clashes."""
     known = lookup(instance)
     if known is None:
         raise InputError(f"{instance.name} has no best known penalty.")
     return float("inf") if result.clashes else 100 * (result.penalty / known.best_known_penalty - 1)
+
+
+def seeds(options: Namespace) -> range:
+    """One for each of the runs."""
+    return range(options.seed, options.seed + options.runs)
+
+
+def mean_and_error(table: list[list[float]]) -> str:
+    """The mean of a row of runs for each instance, with its standard error from the seeds."""
+    mean = statistics.mean(map(statistics.mean, table))
+    if len(table[0]) < 2 or math.isinf(mean):
+        return f"{mean:.2f}"
+    variance = sum(statistics.variance(row) / len(row) for row in table)
+    return f"{mean:.2f} ± {math.sqrt(variance) / len(table):.2f}"
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from examlab.experiments.config.schema import SolverEntry
 from examlab.experiments.jobs.external import run_program
 from examtt import InputError, check, solve
 
-_HANDICAP = 50
-_RUNS = 5
+_HANDICAP = 500  # times as long as anneal the peer has
+_RUNS = 20  # of anneal
 
 
 def race(options: Namespace) -> Rows:
-    """the peer's cost after one run, and that of 5 runs of anneal in a fiftieth of the time"""
+    """the peer's cost after one run, and that of 20 runs of anneal in a 500th of the time"""
     solver = SolverEntry(command=options.peer, grace_seconds=10 * options.seconds)
     for name in ("yor-f-83", "lse-f-91", "car-s-91"):
         instance = toronto(name)
@@ -34,7 +34,7 @@ def race(options: Namespace) -> Rows:
             "peer CPU s": f"{attempt.cpu_seconds:.1f}",
             "peer cost": f"{theirs.cost:.3f}"
             + f" ({theirs.clashes} clashes)" * bool(theirs.clashes),
-            "anneal CPU s": f"{max(result.cpu_seconds for result in ours):.2f}",
+            "anneal CPU s": f"{max(result.cpu_seconds for result in ours):.3f}",
             "mean cost": f"{statistics.mean(result.cost for result in ours):.3f}",
             "worst": f"{max(result.cost for result in ours):.3f}",
             "runs as good as the peer": f"{reached} of {_RUNS}",

@@ -3,9 +3,8 @@
 import statistics
 from argparse import Namespace
 
-from benchmarks.common import SAMPLE, Rows, gap, toronto
-from examtt import read_instance, solve
-from examtt.known import TORONTO
+from benchmarks.common import SAMPLE, Rows, gap, mean_and_error, seeds, toronto
+from examtt import read_instance, solve, write_timetable
 
 
 def curve(options: Namespace) -> Rows:
@@ -20,20 +19,45 @@ def curve(options: Namespace) -> Rows:
 
 
 def anneal(options: Namespace) -> Rows:
-    """one run on each instance, and its percent above the best known penalty"""
-    gaps = []
-    for instance in (*map(toronto, TORONTO), *map(read_instance, options.also)):
-        result = solve(instance, seconds=options.seconds, seed=options.seed)
-        gaps.append(gap(instance, result))
-        yield {
-            "instance": instance.name,
-            "penalty": result.penalty,
-            "cost": f"{result.cost:.3f}",
-            "gap (%)": f"{gaps[-1]:.2f}",
-            "CPU s": f"{result.cpu_seconds:.2f}",
-        }
-        if len(gaps) == len(TORONTO):
-            yield {"instance": "Toronto mean", "gap (%)": f"{statistics.mean(gaps):.2f}"}
+    """percent above the best known penalty, over --runs runs of --seconds on each instance"""
+    groups = {"Toronto": map(toronto, options.toronto), "other": map(read_instance, options.also)}
+    for group, instances in groups.items():
+        table = []
+        for instance in instances:
+            runs = {
+                seed: solve(instance, seconds=options.seconds, seed=seed) for seed in seeds(options)
+            }
+            table.append([gap(instance, result) for result in runs.values()])
+            yield {
+                "instance": instance.name,
+                "best run": min(result.penalty for result in runs.values()),
+                "its gap": f"{min(table[-1]):.2f}",
+                "mean gap": f"{statistics.mean(table[-1]):.2f}",
+                "worst gap": f"{max(table[-1]):.2f}",
+            }
+            for seed, result in runs.items():
+                if options.keep and gap(instance, result) < 0:
+                    options.keep.mkdir(parents=True, exist_ok=True)
+                    name = f"{instance.name}.{result.penalty}.seed-{seed}.sol"
+                    write_timetable(options.keep / name, instance, result.timetable)
+        if table:
+            yield {"instance": f"{group} mean", "mean gap": mean_and_error(table)}
+
+
+def workers(options: Namespace) -> Rows:
+    """the mean gap of one worker with --seconds, and of two with half as many each"""
+    variants = {"one worker": 1, "two, half the time": 2}
+    tables = {label: list[list[float]]() for label in variants}
+    for name in options.toronto:
+        instance = toronto(name)
+        for label, count in variants.items():
+            runs = (
+                solve(instance, seconds=options.seconds / count, seed=seed, workers=count)
+                for seed in seeds(options)
+            )
+            tables[label].append([gap(instance, result) for result in runs])
+        yield {"instance": name} | {key: mean_and_error(each[-1:]) for key, each in tables.items()}
+    yield {"instance": "mean"} | {label: mean_and_error(each) for label, each in tables.items()}
 
 
 def hybrids(options: Namespace) -> Rows:

@@ -9,6 +9,7 @@ from pathlib import Path
 from benchmarks.common import Rows, measured
 from examtt import generate_instance, read_instance, solve
 from examtt.formats.toronto import write_toronto
+from examtt.instance import conflicting_pairs
 
 _SLOTS = 42
 
@@ -34,10 +35,11 @@ def growth(options: Namespace) -> Rows:
             annealed = json.loads(usage.output)
             yield {
                 "exams": f"{instance.exams:,}",
-                "students": f"{instance.students:,}",
+                "enrolments": f"{instance.enrolments:,}",
+                "conflicts": f"{len(conflicting_pairs(instance)):,}",
                 "read": f"{reading:.2f}",
                 "SAT-MIN": f"{built.cpu_seconds:.3f}",
-                "with VDLS, HHLS": f"{searched.cpu_seconds:.2f}",
+                "with VDLS, HHLS": f"{searched.cpu_seconds:.3f}",
                 "its cost": f"{searched.cost:.2f}",
                 "anneal": f"{annealed['cpu_seconds']:.2f}",
                 "anneal's cost": f"{annealed['cost']:.2f}",
