@@ -1,6 +1,7 @@
 import random
 from collections import Counter
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -12,11 +13,14 @@ def runs(role, instance, results):
     return [(Trial({"side": role}, instance, 1, role), result) for result in results]
 
 
-def test_on_one_instance_the_interval_is_welchs():
-    ours, theirs = [1.0, 2.5, 1.7, 0.2], [3.0, 7.5, 4.1, 5.0, 2.2]
+@pytest.mark.parametrize("theirs", [[3.0, 4.5, 3.7, 2.2], [4.0] * 4])
+def test_on_one_instance_it_is_the_t_interval_for_equal_or_one_sided_noise(theirs):
+    ours = [1.0, 2.5, 1.7, 0.2]
     gain = measured_gain(runs("chosen", "p", ours) + runs("defaults", "p", theirs), [], {"p": 1})
-    expected = stats.ttest_ind(theirs, ours, equal_var=False).confidence_interval()
-    assert (gain.low, gain.high) == pytest.approx(tuple(expected))
+    freedom = 6 if len(set(theirs)) > 1 else 3
+    error = (stats.sem(ours) ** 2 + np.var(theirs, ddof=1) / 4) ** 0.5
+    expected = stats.t.interval(0.95, freedom, np.mean(theirs) - np.mean(ours), error)
+    assert (gain.low, gain.high) == pytest.approx(expected)
 
 
 def test_with_a_pair_on_each_instance_it_is_the_paired_t_interval():

@@ -103,13 +103,17 @@ def measured_gain(
 
 
 def _interval(estimate: float, groups: Sequence[np.ndarray]) -> Gain:
-    """Around a sum of the groups' means, with Satterthwaite's degrees of freedom."""
+    """Around a sum of the groups' means.
+
+    The degrees of freedom are Satterthwaite's, corrected for the bias of a squared variance:
+    uncorrected, groups of two runs get half of what they are due.
+    """
     unit = max(np.ptp(group) for group in groups)  # squares of huge results would overflow
     half = 0.0
     if unit > 0:
         sizes = np.array([len(group) for group in groups])
         parts = np.array([np.var(group / unit, ddof=1) for group in groups]) / sizes
-        freedom = parts.sum() ** 2 / (parts**2 / (sizes - 1)).sum()
+        freedom = min(parts.sum() ** 2 / (parts**2 / (sizes + 1)).sum() - 2, (sizes - 1).sum())
         half = unit * math.sqrt(parts.sum()) * stdtrit(freedom, (1 + CONFIDENCE) / 2)
     return Gain(float(estimate - half), float(estimate), float(estimate + half))
 

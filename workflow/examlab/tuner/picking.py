@@ -52,7 +52,7 @@ def next_points(
     spent = once & np.isin(names[: len(pool)], names[len(pool) :])
     kept = chances > 0
     kept[np.lexsort([outlook.scores, spent])[: count * once.any()]] = True
-    pool, chances, once, spent = (each[kept] for each in (pool, chances, once, spent))
+    pool, chances, once, spent = pool[kept], chances[kept], once[kept], spent[kept]
     covariance = covariance[np.ix_(kept, kept)]
 
     picks = []

@@ -88,7 +88,7 @@ class Points:
     def has_real(self, points: Floats) -> Mask:
         """Which of the points have an active range of real numbers."""
         real = [self._column[name] for name, span in self.space.ranges.items() if not span.integer]
-        return np.isfinite(points[:, real]).any(axis=1)
+        return np.isfinite(points[:, real]).sum(axis=1) > 0
 
     def random(self, count: int, rng: np.random.Generator) -> Floats:
         """The allowed ones of so many random points."""
