@@ -30,12 +30,12 @@ def read_timetable(
 
     The logger ``examtt`` has the warnings, and at INFO how the slots were numbered.
     """
-    from examtt.formats.placing import reader  # its patterns take a while to compile
+    from examtt.formats.placing import placements  # its patterns take a while to compile
 
     columns = {"exam": exam_column, "slot": slot_column, "day": day_column}
-    request = reader.Request(Path(path), instance.slots, columns, slots_per_day, date_order)
+    request = placements.Request(Path(path), instance.slots, columns, slots_per_day, date_order)
     candidates = readings(request.path, encoding, sheet, shown=True)
-    return reader.read_placements(request, candidates, instance)
+    return placements.read_placements(request, candidates, instance)
 
 
 def check_writable(path: Path) -> None:

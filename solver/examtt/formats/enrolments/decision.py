@@ -3,7 +3,7 @@
 from examtt.errors import InputError
 from examtt.formats.enrolments import matrices, narrow, roles, spread, wide
 from examtt.formats.enrolments.layouts import ONE, OTHER, Understood
-from examtt.formats.enrolments.table import Column, Options, Table
+from examtt.formats.enrolments.register import Column, Options, Table
 from examtt.formats.headings import meaning
 
 _CHOICES = 20  # columns, at most, of a table that does not name its students

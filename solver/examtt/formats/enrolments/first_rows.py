@@ -6,7 +6,7 @@ from pathlib import Path
 from examtt.errors import InputError
 from examtt.formats.delimiters import usual_width
 from examtt.formats.enrolments.marks import is_mark
-from examtt.formats.enrolments.table import RULE, Options, Table
+from examtt.formats.enrolments.register import RULE, Options, Table
 from examtt.formats.headings import columns_of
 from examtt.formats.tables import SPACES, Reading
 from examtt.formats.text import warn_of_title

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from examtt.errors import InputError
 from examtt.formats.delimiters import is_clean, likeliest, splits_most, usual_width
 from examtt.formats.enrolments.first_rows import TITLE_ROWS, below_title
-from examtt.formats.enrolments.table import Options, Table
+from examtt.formats.enrolments.register import Options, Table
 from examtt.formats.headings import Role, columns_of, is_attribute, meaning, named_column
 from examtt.formats.tables import GAPS, SPACES, Reading, Row
 

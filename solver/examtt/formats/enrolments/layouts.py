@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from examtt.formats.enrolments.marks import is_denial, is_mark, is_tick
-from examtt.formats.enrolments.table import TOTAL, Table
+from examtt.formats.enrolments.register import TOTAL, Table
 from examtt.formats.names import filled_down
 from examtt.formats.notes import warn
 from examtt.formats.text import quoted

@@ -6,8 +6,8 @@ from collections import Counter
 from examtt.formats.enrolments import layouts
 from examtt.formats.enrolments.layouts import ONE, OTHER, Understood
 from examtt.formats.enrolments.lists import CELLS, Lists, find_lists, inseparable, split_at
+from examtt.formats.enrolments.register import Column, Options, Table
 from examtt.formats.enrolments.roles import repeats
-from examtt.formats.enrolments.table import Column, Options, Table
 from examtt.formats.headings import meaning
 from examtt.formats.notes import warn
 from examtt.formats.text import listed, quoted

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from examtt.errors import InputError
 from examtt.formats.enrolments.lists import are_codes, find_lists
-from examtt.formats.enrolments.table import Column, Table
+from examtt.formats.enrolments.register import Column, Table
 from examtt.formats.headings import Heading, Role, columns_of, is_attribute, named_column, plain
 from examtt.formats.notes import warn
 from examtt.formats.text import listed

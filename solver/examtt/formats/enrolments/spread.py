@@ -7,7 +7,7 @@ from collections import Counter
 from examtt.errors import InputError
 from examtt.formats.enrolments.lists import are_codes
 from examtt.formats.enrolments.marks import is_grade, is_mark, is_missing, is_tick
-from examtt.formats.enrolments.table import Column, Table
+from examtt.formats.enrolments.register import Column, Table
 from examtt.formats.headings import Role, columns_of, is_attribute, meaning
 from examtt.formats.notes import warn
 from examtt.formats.tables import SPACES

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from examtt import limits
 from examtt.formats.cell_formats import UNKNOWN_FORMAT
 from examtt.formats.enrolments.marks import is_missing
-from examtt.formats.enrolments.table import Table
+from examtt.formats.enrolments.register import Table
 from examtt.formats.names import folded, indexed, numbered
 from examtt.formats.notes import warn
 from examtt.formats.tables import SPREADSHEET_ERRORS

@@ -6,8 +6,8 @@ from pathlib import Path
 from examtt.errors import InputError
 from examtt.formats.headings import plain
 from examtt.formats.placing import moments
+from examtt.formats.placing.days_and_sessions import is_day, is_session
 from examtt.formats.placing.entries import Entries, Entry, Exams, Request
-from examtt.formats.placing.scales import is_day, is_session
 from examtt.formats.tables import Reading, Row
 from examtt.formats.text import listed, whole_number
 

@@ -5,8 +5,8 @@ import itertools
 from examtt.errors import InputError
 from examtt.formats.notes import warn
 from examtt.formats.placing import moments
+from examtt.formats.placing.days_and_sessions import Scale
 from examtt.formats.placing.entries import Entry, Request
-from examtt.formats.placing.scales import Scale
 from examtt.formats.text import quoted
 
 _FREE_DAYS = 10  # without an exam, at most

@@ -8,9 +8,16 @@ from collections.abc import Callable
 from examtt.errors import InputError
 from examtt.formats.names import filled_down
 from examtt.formats.notes import warn
-from examtt.formats.placing import grid, moments, scales
+from examtt.formats.placing import grid, moments
+from examtt.formats.placing.days_and_sessions import (
+    Scale,
+    each,
+    is_day,
+    is_session,
+    of_days,
+    of_sessions,
+)
 from examtt.formats.placing.entries import Entries, Request
-from examtt.formats.placing.scales import Scale
 from examtt.formats.text import quoted, whole_number
 
 _SESSION_PARTS = ("slot", "time", "session")  # the best first
@@ -31,7 +38,7 @@ class Numbering:
         """Each entry's slot from 0, and in words how it was found."""
         request, part = self.request, next(iter(self.cells)) if len(self.cells) == 1 else "slot"
         read = moments.labelled if request.calendar else whole_number
-        numbers = scales.each(self.cells.get(part, [""]), read)
+        numbers = each(self.cells.get(part, [""]), read)
         is_calendar = numbers and part in ("date", "time") and max(numbers) > request.slots
         if numbers and not is_calendar and self._run_on(numbers):
             return self._as_given(numbers, part)
@@ -52,7 +59,7 @@ class Numbering:
 
     def _part_days_from_sessions(self) -> None:
         cells = self.cells
-        if (months := scales.each(cells.get("month", [""]), moments.month)) and "day" in cells:
+        if (months := each(cells.get("month", [""]), moments.month)) and "day" in cells:
             named = zip(months, cells.pop("day"), strict=True)
             cells.setdefault("date", [f"{day} {calendar.month_abbr[m % 13]}" for m, day in named])
         for part in {"date", "day"} & cells.keys():
@@ -68,7 +75,7 @@ class Numbering:
                 cells[part] = days
                 if len(set(sessions)) > 1:  # a workbook's dates all have the time 00:00
                     cells.setdefault("time", sessions)
-            elif scales.is_day(days[0]):
+            elif is_day(days[0]):
                 cells[part] = sessions
                 if "date" not in cells and (moments.dates(days[0]) or "day" not in cells):
                     cells["date"] = days
@@ -124,15 +131,15 @@ class Numbering:
         found: tuple[str, Scale | None] = "", None
         for part in parts:
             column = self.cells[part]
-            scale = scales.of_sessions(column, part == "time")
+            scale = of_sessions(column, part == "time")
             if scale and len(set(scale.places)) > 1:
                 return part, scale
             # A column may be about something else, as "Summer" under "Session" is.
-            is_aside = not any(map(scales.is_session, set(column))) and (
+            is_aside = not any(map(is_session, set(column))) and (
                 part != parts[-1] or len(set(column)) == 1
             )
             if not scale and not is_aside:
-                raise self._fault(column, scales.is_session, "no slot, session or time of day")
+                raise self._fault(column, is_session, "no slot, session or time of day")
             found = found if found[1] or (part != parts[0] and not self.day_part) else (part, scale)
         return found
 
@@ -141,9 +148,9 @@ class Numbering:
         column = self.cells[self.day_part]
         weekdays = self.cells.get("day") if self.day_part == "date" else None
         weeks = self.cells.get("week") if self.day_part != "week" else None
-        if scale := scales.of_days(self.request, column, weekdays, weeks):
+        if scale := of_days(self.request, column, weekdays, weeks):
             return scale
-        raise self._fault(column, scales.is_day, "no day or date")
+        raise self._fault(column, is_day, "no day or date")
 
     def _fault(self, column: list[str], fits: Callable[[str], bool], what: str) -> InputError:
         row = next((row for row, cell in enumerate(column) if not fits(cell)), None)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from examtt.formats.enrolments.decision import understand
 from examtt.formats.enrolments.header import find_table
-from examtt.formats.enrolments.table import Options
+from examtt.formats.enrolments.register import Options
 from examtt.formats.enrolments.tidying import to_instance
 from examtt.formats.notes import explain
 from examtt.formats.tables import readings
