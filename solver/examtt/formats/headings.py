@@ -60,13 +60,15 @@ _PATTERNS = {
 }
 _LONGEST = 50  # characters
 _CODE = re.compile("[^(]*[0-9]{3}")  # an exam or a student itself
+_COUNT = re.compile("(no|num|number)of.*s")  # how many, and not which
 _STANDARD = re.compile("(student|candidate|exam|course|module)(id|code|number|no)?")
 _ATTRIBUTE = re.compile(
     "(student|exam|course|module|academic|study|is|no|numberof|total)?(of)?"
     "((first|last|middle|given|family|sur|fore)name|year(ofstudy)?|level|stage|semester|sem|term"
     "|programm?e?|degree|department|dept|faculty|school|branch|batch|group|cohort|campus|gender"
     "|sex|age|dob|phone|address|status|active|paid|resit|repeat|credit|c?gpa|total|sum|count"
-    "|average|note|remark|comment|timestamp|date|extratime|room|sno|slno|srno|unnamed[0-9]+)s?"
+    "|average|note|remark|comment|timestamp|date|extratime|room|sno?|slno|srno|unnamed[0-9]+)s?"
+    "|serial(no|number)|(start|end|completion|submission|lastmodified)time"
     "|(no|num|number|total)(of)?((exam|course|module|subject|student)s)?"
 )
 
@@ -99,6 +101,8 @@ def meaning(heading: str) -> Heading | None:
     if len(heading) > _LONGEST or _CODE.match(heading):
         return None
     key = plain(re.sub(r"\s*\([^)]{2,}\)$", "", re.sub("(?<=[ _-])[A-H]$", "1", heading)))
+    if _COUNT.fullmatch(key):
+        return None
     standard = _STANDARD.fullmatch(re.sub(r"[\s_.\-]", "", heading).casefold())
     for place, ((role, noun), pattern) in enumerate(_PATTERNS.items()):
         if match := pattern.fullmatch(key):

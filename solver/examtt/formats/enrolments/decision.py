@@ -1,7 +1,7 @@
 """The one place that decides a table's layout. Where two are possible, it asks."""
 
 from examtt.errors import InputError
-from examtt.formats.enrolments import matrices, narrow, roles, spread, wide
+from examtt.formats.enrolments import matrices, narrow, roles, side_columns, spread, wide
 from examtt.formats.enrolments.layouts import ONE, OTHER, Understood
 from examtt.formats.enrolments.register import Column, Options, Table
 from examtt.formats.headings import meaning
@@ -14,6 +14,7 @@ def understand(table: Table, options: Options) -> tuple[list[str], list[str], st
     if not table.sample:
         raise InputError(f"{table.path}: there are no enrolments.")
     keys, values, words, by_exam = _Decision(table, options).made()
+    side_columns.warn_of_withdrawals(table)
     if by_exam is None:
         by_exam = roles.is_transposed(table, keys, values)
     one, other = ("exam", "student") if by_exam else ("student", "exam")
@@ -62,7 +63,7 @@ class _Decision:
         if self.student:
             return self.student, False
         if self.students:
-            return (roles.students_among(table, self.students, None),), False
+            return self._best_student(None), False
         if self.exam == (0,) and self.options.layout != "choices":
             return self.exam, True
         if self.exams and not spread.serial_columns(table, "exam"):
@@ -118,18 +119,44 @@ class _Decision:
             if crowds and not narrow.has_plain_lists(table, exam):
                 return narrow.as_lists(table, exam, student, crowds, True)
             if lists := narrow.lists_in(table, student, exam, options):
-                key = self.student or (roles.students_among(table, self.students, None),)
-                return narrow.as_lists(table, key, exam, lists, False)
-        exam = self.exam or (roles.exams_among(table, self.exams, table.column(student)),)
-        student = self.student or (roles.students_among(table, self.students, table.column(exam)),)
+                key = self.student or self._best_student(None)
+                found = narrow.as_lists(table, key, exam, lists, False)
+                side_columns.warn_of_other_lists(table, key + exam, set(found.values) - {""})
+                return found
+        exam = self.exam or self._best_exam(table.column(student))
+        student = self.student or self._best_student(table.column(exam))
         for column in {student, exam} - {self.student, self.exam}:
             roles.check_alone(table, column[0])
         if self.is_free and not self._repeats(student, exam) and "" not in table.column(student):
             if self.marked and not self.exam:
                 return self._matrix()
-            if self.students and dict(self.students)[student[0]].noun == "someone":
+            if not self.exam and (beside := self._beside_the_degree(student)):
+                return beside
+            if self.students and (student[0], "someone") in ((i, h.noun) for i, h in self.students):
                 raise roles.no_column(table, "student")  # it may be a list of courses
         return narrow.as_rows(table, student, exam, options, False)
+
+    def _beside_the_degree(self, student: Column) -> Understood | None:
+        """No student has two of what is headed as an exam, so other columns may hold the exams."""
+        table = self.table
+        graded = matrices.graded_columns(table, student)
+        if graded and all(roles.COURSE_CODE.match(table.heading(i)) for i in graded):
+            return wide.as_matrix(table, student, graded, False, graded=True)
+        self.exam = side_columns.course_codes(table, student) or self._only_lists(student)
+        return self._under_both_headings() if self.exam else None
+
+    def _only_lists(self, key: Column) -> Column | None:
+        columns = spread.open_columns(self.table, key)
+        found = [index for index in columns if narrow.has_plain_lists(self.table, (index,))]
+        return (found[0],) if len(found) == 1 else None
+
+    def _best_exam(self, students: list[str]) -> Column:
+        joined = side_columns.prefixed_number(self.table, self.exams, students)
+        return joined or (roles.exams_among(self.table, self.exams, students),)
+
+    def _best_student(self, exams: list[str] | None) -> Column:
+        best = roles.students_among(self.table, self.students, exams)
+        return (side_columns.past_namesakes(self.table, best, exams),)
 
     def _repeats(self, student: Column, exam: Column) -> float:
         return roles.repeats(self.table.column(student), self.table.column(exam))
@@ -153,6 +180,9 @@ class _Decision:
             if varied and not roles.is_aside(table, other[0]):
                 return narrow.as_rows(table, student, exam, self.options, False)
         elif has_student and self.is_free:
+            if codes := side_columns.course_codes(table, known):
+                self.exam = codes
+                return self._under_both_headings()
             key, _ = self._key()
             if len(set(keys := table.column(key))) >= (1 - narrow.RARE) * len(keys):
                 if columns := matrices.graded_columns(table, key):
@@ -160,15 +190,16 @@ class _Decision:
                 if columns := spread.sharing_columns(table, spread.open_columns(table, key)):
                     spread.check_choices(table, columns, doubtful=True)
                     return wide.as_choices(table, key, columns, False)
-                columns = spread.open_columns(table, key)
-                if len(found := [i for i in columns if narrow.has_plain_lists(table, (i,))]) == 1:
-                    self.exam = (found[0],)
+                if column := self._only_lists(key):
+                    self.exam = column
                     return self._under_both_headings()
         raise roles.no_column(table, "exam" if has_student else "student")
 
     def _without_header(self) -> Understood:
         """The first column names the rows, unless an option says otherwise."""
         table, options = self.table, self.options
+        if self.is_free and not (self.student or self.exam) and spread.has_only_exams(table):
+            return wide.as_choices(table, (), list(range(table.width)), False)
         key = self.student or self.exam or (0,)
         by_exam = bool(self.exam) if self.student or self.exam else None
         if key != (0,) and table.width == 2:

@@ -1,5 +1,6 @@
 """Where a table of enrolments is in its file: the sheet or delimiter, and any header."""
 
+import itertools
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from examtt.formats.tables import GAPS, SPACES, Reading, Row
 # How surely a row is the header: it has the standard headings of both roles, usual ones, a vague
 # one such as "name", or that of one role only.
 _STANDARD, _USUAL, _VAGUE, _HALF, _NONE = range(5)
+_NUMBERED_ROWS = 8  # at least, for their numbers to be no accident
 
 
 class _Found(NamedTuple):
@@ -146,4 +148,18 @@ def _headed(path: Path, reading: Reading, rows: list[Row]) -> Table:
         header = [
             lower or cell for cell, lower in zip(upper, below + [""] * len(upper), strict=False)
         ]
-    return Table(path, reading, header, line + 1)
+    body = [cells for number, cells in reading.top(path) if number > line]
+    return Table(path, reading, [""] * _has_row_names(header, body) + header, line + 1)
+
+
+def _has_row_names(header: list[str], body: list[list[str]]) -> bool:
+    """Whether each row starts with its number, for which R's write.table writes no heading."""
+    if len(body) < _NUMBERED_ROWS or any(len(cells) != len(header) + 1 for cells in body):
+        return False
+    if any(heading.plural for cell in header if (heading := meaning(cell))):
+        return False  # numbered students, with lists
+    numbers, firsts, seconds = ([cells[index] for cells in body] for index in range(3))
+    is_counted = numbers == [str(number) for number in range(1, len(body) + 1)]
+    runs = [name for name, _ in itertools.groupby(firsts)]
+    are_apart = set(firsts).isdisjoint(seconds) or all(map(str.isdecimal, firsts))
+    return is_counted and are_apart and len(runs) == len(set(runs)) < len(body)

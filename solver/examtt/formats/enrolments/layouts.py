@@ -6,16 +6,19 @@ student who sits no exam, or an exam that no one sits.
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from examtt.formats.enrolments.marks import is_denial, is_mark, is_tick
-from examtt.formats.enrolments.register import TOTAL, Table
+from examtt.formats.enrolments.register import TOTAL, Cells, Table
 from examtt.formats.names import filled_down
 from examtt.formats.notes import warn
 from examtt.formats.text import quoted
 
 Pairs = tuple[list[str], list[str]]
+
+_FOOT = 3  # last rows of a matrix, in which its sums may be
 
 ONE, OTHER = "\0one", "\0other"  # in a layout's words, for "student" and "exam" or the reverse
 
@@ -31,6 +34,12 @@ class Understood(NamedTuple):
 
 def rows(table: Table, students: list[str], exams: list[str], idle: bool) -> Pairs:
     """A row per enrolment. With ``idle``, a student's row may have no exam."""
+    end = len(students)
+    while end > 1 and not exams[end - 1] and " " in students[end - 1]:
+        end -= 1
+    if end < len(students) and not any(" " in name for name in students[:end]):
+        _warn_of_note(table, students[end])
+        students, exams = students[:end], exams[:end]
     hint = "If an empty cell repeats the one above, give --layout grouped"
     if "" in students:
         raise table.fault(students.index(""), f"the student is missing. {hint}.")
@@ -86,15 +95,16 @@ def matrix(table: Table, keys: list[str], names: Mapping[int, str], graded: bool
     """A column for each name, with a tick, or if ``graded`` with anything that does not say no."""
     gaps = any("" in cells or len(cells) < table.width for cells in table.sample)
     says: dict[str, bool] = {}
-    chosen, is_checked = [], False
+    chosen: list[tuple[str, ...]] = []
+    keys, is_checked = list(keys), False
     for row, (key, cells) in enumerate(zip(keys, table.rows(), strict=True)):
         if len(cells) != len(table.header) and not is_checked:
             table.check_lengths(max(names))
             is_checked = True
         places = itertools.compress(itertools.count(), cells)
         filled = [i for i in places if says.get(cells[i], True) and i in names]
-        if TOTAL.fullmatch(key):
-            filled = []
+        if TOTAL.fullmatch(key) or (row >= len(keys) - _FOOT and _is_sum(cells, names, chosen)):
+            filled, keys[row] = [], ""
         for cell in {cells[index] for index in filled} - says.keys():
             if not graded and not is_mark(cell):
                 raise table.fault(
@@ -117,14 +127,34 @@ def _pads(name: str, chosen: list[tuple[str, ...]], width: int) -> bool:
     return any(row.count(name) > 1 for row in holding) or (last and full)
 
 
+def _is_sum(cells: Cells, names: Mapping[int, str], above: list[tuple[str, ...]]) -> bool:
+    """Whether a matrix's row counts the marks above it, whatever it is called."""
+    counts = Counter(name for row in above for name in row)
+    given = [(cells[i] if i < len(cells) else "").removesuffix(".0") or "0" for i in names]
+    return max(counts.values(), default=0) > 1 and given == [str(counts[n]) for n in names.values()]
+
+
+def _subtotals(keys: list[str]) -> set[str]:
+    """The rows that a pivot table adds below each name."""
+    totals = {key.removesuffix(" Total") for key in keys if key.endswith(" Total")}
+    return {f"{key} Total" for key in totals.intersection(keys)}
+
+
+def _warn_of_note(table: Table, text: str) -> None:
+    warn(f"{table.path}: {quoted(text)} is taken for a note below the table.")
+
+
 def _paired(table: Table, keys: list[str], chosen: Sequence[Sequence[str]]) -> Pairs:
     left: list[str] = []
     right: list[str] = []
+    subtotals = _subtotals(keys)
     last = next((row for row in reversed(range(len(keys))) if chosen[row]), len(keys))
     are_words = not any(" " in key for key in keys[: last + 1])
     for row, (key, names) in enumerate(zip(keys, chosen, strict=True)):
+        if key in subtotals:
+            continue
         if row > last and are_words and " " in key:
-            warn(f"{table.path}: {quoted(key)} is taken for a note below the table.")
+            _warn_of_note(table, key)
             continue
         if not key and names:
             raise table.fault(row, "the row's student or exam is missing.")

@@ -1,7 +1,6 @@
 """Whether cells hold lists of names or single names with punctuation, and how lists are parted."""
 
 import functools
-import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -31,6 +30,7 @@ class Lists:
     parts: dict[str, tuple[str, ...]]
     separators: list[str] = field(default_factory=list)
     doubt: tuple[str, str] | None = None  # a separator that may or may not be one, and a cell
+    is_told: bool = False  # whether the user named the separator
 
 
 def split(cell: str, separator: str) -> tuple[str, ...]:
@@ -51,7 +51,7 @@ def split_at(cells: Iterable[str], separator: str) -> Lists:
     parts = {
         cell: _parts(text.replace(CELLS, separator), separator) for cell, text in inner.items()
     }
-    return Lists(parts, [separator] + [CELLS] * any(CELLS in cell for cell in inner))
+    return Lists(parts, [separator] + [CELLS] * any(CELLS in cell for cell in inner), is_told=True)
 
 
 def find_lists(cells: Mapping[str, int], repeats: float, plural: bool, expected: bool) -> Lists:
@@ -90,15 +90,6 @@ def find_lists(cells: Mapping[str, int], repeats: float, plural: bool, expected:
         found.parts = {cell: tuple(map(_unquoted, each)) for cell, each in found.parts.items()}
         found.separators = found.separators or [","]
     return found
-
-
-def inseparable(lists: Lists) -> list[str]:
-    """Pairs of words that were parted at a comma, but are never seen apart: perhaps one title."""
-    if "," not in lists.separators or are_codes({n for p in lists.parts.values() for n in p}):
-        return []
-    seen = Counter(name for parts in lists.parts.values() for name in parts)
-    pairs = Counter(pair for parts in lists.parts.values() for pair in itertools.pairwise(parts))
-    return [f"{a}, {b}" for (a, b), count in pairs.items() if 2 < count == seen[a] == seen[b]]
 
 
 def are_codes(names: Iterable[str]) -> bool:

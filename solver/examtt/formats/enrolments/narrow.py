@@ -5,12 +5,13 @@ from collections import Counter
 
 from examtt.formats.enrolments import layouts
 from examtt.formats.enrolments.layouts import ONE, OTHER, Understood
-from examtt.formats.enrolments.lists import CELLS, Lists, find_lists, inseparable, split_at
+from examtt.formats.enrolments.lists import CELLS, Lists, find_lists, split_at
 from examtt.formats.enrolments.register import Column, Options, Table
 from examtt.formats.enrolments.roles import repeats
+from examtt.formats.enrolments.titles import with_whole_titles
 from examtt.formats.headings import meaning
 from examtt.formats.notes import warn
-from examtt.formats.text import listed, quoted
+from examtt.formats.text import quoted
 
 RARE = 0.1  # of students on several rows: so few may be namesakes, where each student has one row
 _DITTOS = 3  # empty cells, from which they are no slips
@@ -75,11 +76,7 @@ def as_lists(
     spilled = spilled or CELLS in found.separators
     if not spilled or _tail_end(table, column) is not None:
         table.check_lengths(max(*key, *column))
-    if titles := inseparable(found):
-        warn(
-            f"{table.path}: {listed(titles)}: read as two, but never seen apart. If it is one "
-            "title, put it in quotes, or part the lists with semicolons."
-        )
+    found = with_whole_titles(table.path, found)
     cells = _with_tail(table, column) if spilled else table.column(column)
     pairs = layouts.lists(table, table.column(key), cells, found.parts)
     signs = ["cells" if sign == CELLS else repr(sign) for sign in found.separators]

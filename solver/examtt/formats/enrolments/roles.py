@@ -8,6 +8,7 @@ from examtt.errors import InputError
 from examtt.formats.enrolments.lists import are_codes, find_lists
 from examtt.formats.enrolments.register import Column, Table
 from examtt.formats.headings import Heading, Role, columns_of, is_attribute, named_column, plain
+from examtt.formats.names import filled_down
 from examtt.formats.notes import warn
 from examtt.formats.text import listed
 
@@ -16,8 +17,10 @@ Candidates = list[tuple[int, Heading]]
 _RIVALS = ("exam", "course", "module", "subject", "paper", "catalog")
 _SLIPS = 1.05  # pairs of two columns' values for each value of one, if only typing errors part them
 _NUMBERED_STUDENT = re.compile(r"(s|p|u|st|stu|std|student)[ _-]?[0-9]+|[0-9]{4,}", re.IGNORECASE)
-_COURSE_CODE = re.compile("[A-Za-z]{2,}[ -]?[0-9]{3,}[A-Z]?")
+COURSE_CODE = re.compile("[A-Za-z]{2,}[ -]?[0-9]{3,}[A-Z]?")
 _PART_OF_NAME = re.compile("(student)?(first|middle|last|given|family|sur|fore|other)names?")
+_DETAIL = re.compile("(course|module|subject)?units?|section|class")
+_DETAILS = 8  # values, at most, that credits or sections have
 _USUAL_LOAD = 12  # exams of the average student, at most
 
 
@@ -71,7 +74,7 @@ def students_among(table: Table, candidates: Candidates, exams: list[str] | None
     ``exams`` are those of a row per enrolment, and None where a student has one row.
     """
     (best, heading), *others = candidates
-    cells = table.column((best,))
+    cells = filled_down(table.column((best,)))  # a student may be named once for their rows
     if exams is not None and not heading.standard and not repeats(cells, exams):
         return next((i for i, _ in others if repeats(table.column((i,)), exams)), best)
     is_name = heading.kind == "name" or (
@@ -80,7 +83,7 @@ def students_among(table: Table, candidates: Candidates, exams: list[str] | None
     is_name = is_name and not any(re.search("[0-9]", cell) for cell in cells[:20])
     for index, other in others:
         ids = table.column((index,))
-        if is_name and other.kind != "name" and "" not in ids and _determines(ids, cells):
+        if is_name and other.kind != "name" and "" not in ids and determines(ids, cells):
             if exams is None or 2 * repeats(ids, exams) >= repeats(cells, exams) > 0:
                 return index
         elif not heading.standard and other.kind == "name" and repeats(cells, ids) > _SLIPS - 1:
@@ -109,9 +112,9 @@ def exams_among(table: Table, candidates: Candidates, students: list[str]) -> in
             )
         ours, theirs = cells[best], cells[index]
         shared = heading.noun == "exam" and (
-            _determines(theirs, ours) or len({*ours}) >= len({*theirs})
+            determines(theirs, ours) or len({*ours}) >= len({*theirs})
         )
-        if varied and not shared and not _determines(ours, theirs):
+        if varied and not shared and not determines(ours, theirs):
             both = "+".join(table.header[i] for i in sorted((best, index)))
             raise InputError(
                 f"{table.path}: the exams may be in {table.label(best)}, in {table.label(index)}, "
@@ -127,11 +130,11 @@ def exams_without_heading(table: Table, key: Column, others: list[int]) -> int:
     varied = varied or [
         i for i in cells if find_lists(Counter(cells[i]), 0, False, False).separators
     ]
-    coded = [index for index in varied if all(map(_COURSE_CODE.fullmatch, set(cells[index])))]
+    coded = [index for index in varied if all(map(COURSE_CODE.fullmatch, set(cells[index])))]
     varied = coded or varied
     varied.sort(key=lambda index: not are_codes(set(cells[index])))
     first = cells[varied[0]] if varied else []
-    if not varied or not all(_determines(first, cells[index]) for index in varied):
+    if not varied or not all(determines(first, cells[index]) for index in varied):
         raise InputError(
             f"{table.path}: there is no header, and the columns do not explain themselves. Number "
             "them from 1 in --student-column and --exam-column, or give --layout choices. "
@@ -159,8 +162,17 @@ def is_transposed(table: Table, keys: list[str], values: list[str]) -> bool:
 
 def usable(table: Table, role: Role, marked: list[int]) -> Candidates:
     """The columns headed for a role. A matrix may have an exam that is called "Unit"."""
-    found = columns_of(table.header, role)
+    found = [pair for pair in columns_of(table.header, role) if not _is_detail(table, pair[0])]
     return [(index, h) for index, h in found if h.standard or index not in marked]
+
+
+def _is_detail(table: Table, index: int) -> bool:
+    """Whether a "Unit" holds credits, or a "Section" the letter of a class."""
+    if not _DETAIL.fullmatch(plain(table.header[index])):
+        return False
+    cells = set(table.sample_columns[index])
+    is_few = len(cells) <= min(_DETAILS, len(table.sample) / 2)
+    return is_few and all(re.fullmatch(r"[0-9]{1,3}(\.[05])?|[A-Z]", cell) for cell in cells)
 
 
 def first_and_last_name(table: Table) -> Column | None:
@@ -182,7 +194,7 @@ def check_alone(table: Table, index: int) -> None:
         only(table, same)
 
 
-def _determines(first: list[str], second: list[str]) -> bool:
+def determines(first: list[str], second: list[str]) -> bool:
     """Whether each value of the first column goes with one of the second."""
     pairs = {pair for pair in zip(first, second, strict=True) if pair[1]}
     return len(pairs) <= _SLIPS * len({value for value, _ in pairs})

@@ -77,7 +77,7 @@ def sharing_columns(table: Table, columns: list[int]) -> list[int]:
         return coded and are_codes(names[index]) and _alike(names[index], names[sharing[0]])
 
     if others := [index for index in columns if not belongs(index)]:
-        _warn(table, others, "as it holds other names")
+        warn_of_columns(table, others, "as it holds other names")
     return sorted(set(columns).difference(others))
 
 
@@ -122,6 +122,19 @@ def choices_without_heading(table: Table, key: Column, others: list[int]) -> lis
     return sharing_columns(table, others) or (others if ragged and are_codes(names) else [])
 
 
+def has_only_exams(table: Table) -> bool:
+    """Whether each row lists a student's exams, with no name in front, as a .stu file does."""
+    rows = [list(filter(None, cells)) for cells in table.sample]
+    firsts, others = {row[0] for row in rows}, {name for row in rows for name in row[1:]}
+    return (
+        len(set(map(len, rows))) > 2
+        and all(len(set(row)) == len(row) for row in rows)
+        and 2 * len(firsts & others) > len(firsts)
+        and 2 * len(firsts) < len(rows)
+        and are_codes(firsts | others)
+    )
+
+
 def check_choices(table: Table, columns: list[int], doubtful: bool = False) -> None:
     """Refuse results, which could pass for numbered exams. Some headings make them ``doubtful``."""
     rows = [
@@ -150,10 +163,11 @@ def warn_of_left_out(table: Table, key: Column, columns: list[int]) -> None:
 
     others = sorted(set(open_columns(table, key)).difference(columns))
     if others := list(filter(seems_to_hold_exams, others)):
-        _warn(table, others, "though it seems to hold exams")
+        warn_of_columns(table, others, "though it seems to hold exams")
 
 
-def _warn(table: Table, left_out: list[int], remark: str) -> None:
+def warn_of_columns(table: Table, left_out: list[int], remark: str) -> None:
+    """Name columns that are left out, and the options that keep them."""
     warn(
         f"{table.path}: {', '.join(map(table.label, left_out[:5]))} is left out, {remark}. To "
         "keep it, give --layout choices and the first exam column as --exam-column."

@@ -8,6 +8,7 @@ from examtt.formats.headings import plain
 from examtt.formats.placing import moments
 from examtt.formats.placing.days_and_sessions import is_day, is_session
 from examtt.formats.placing.entries import Entries, Entry, Exams, Request
+from examtt.formats.placing.spread_out import days_in_bands, with_days
 from examtt.formats.tables import Reading, Row
 from examtt.formats.text import listed, whole_number
 
@@ -16,8 +17,14 @@ _MOMENT_CELLS = 6  # at most, as in Mon 4 May 2026 9:00 AM
 _NOT_WHEN = re.compile("(room|venue|hall|size|student|enrolment|duration|seat|capacity)(s|id|no)?")
 _PAIR = re.compile(r"""["']?(.+?)["']?(?:\s*(?:[:=,]|->)\s*|\s+)["']?([+-]?[0-9]+)["']?""")
 _SLOT_FIRST = re.compile(
-    r"(?P<word>(?i:time ?slot|slot|period) ?)?(?P<slot>[0-9]+)\s*[:,;\t ]\s*(?P<exams>.*)"
+    r"(?P<word>(?i:time ?slot|slot|period) ?)?(?P<slot>[0-9]+)\s*(?:->|[:,;\t ])\s*(?P<exams>.*)"
 )
+_IN_WORDS = re.compile(
+    r"(?P<whole>(?:exam |course )?(?P<name>.+?))\s*(?:->|=>|[:=])\s*"
+    r"(?P<when>(?:day ?[0-9]+,? )?(?:time ?slot|slot|period|session) ?[0-9]+)",
+    re.IGNORECASE,
+)
+_LONGEST_LINE = 500  # characters, of an exam and its slot
 _BETWEEN_PAIRS = (r"[;|\n]", r"\)\s*,?\s*\(|\]\s*,?\s*\[", r"[,\n]", r"[\t\n]", r"\s")
 
 
@@ -106,7 +113,11 @@ def _in_a_row(text: str, exams: Exams) -> list[Row] | None:
         body = "\n".join(lines[title:]).strip().strip("{}[]() ,;\n")
         for between in _BETWEEN_PAIRS:
             items = [item.strip(' ,"\n') for item in re.split(between, body)]
-            pairs = [_PAIR.fullmatch(item) if len(item) < 500 else None for item in items if item]
+            pairs = [
+                _PAIR.fullmatch(item) if len(item) < _LONGEST_LINE else None
+                for item in items
+                if item
+            ]
             cells = [list(pair.groups()) for pair in pairs if pair]
             if len(cells) == len(pairs) and _mostly_exams(cells, exams):
                 return [(title + 1, pair) for pair in cells]
@@ -140,15 +151,34 @@ def _dated(path: Path, candidates: list[Reading], exams: Exams) -> Entries | Non
 
 
 def _by_slot(text: str, exams: Exams) -> Entries | None:
-    """Lines of a slot and its exams, as in "Slot 2: ALG, BIO"."""
-    lines = [(n, _SLOT_FIRST.fullmatch(line.strip())) for n, line in enumerate(text.split("\n"), 1)]
-    entries = [
-        Entry(line, name, {"slot": match["slot"]})
-        for line, match in lines
-        if match and match["exams"] and (match["word"] or re.search("[^\\W\\d]", match["exams"]))
-        for name in exams.names_in(match["exams"].strip('"'))
-    ]
-    return Entries(entries) if exams.count(row.exam for row in entries) == len(exams) else None
+    """Lines of a slot and its exams, as in "Slot 2: ALG, BIO". They may also stand below it."""
+    entries, above = [], ""
+    for line, content in enumerate(map(str.strip, text.split("\n")), 1):
+        match, slot, names = _SLOT_FIRST.fullmatch(content), above, content.removeprefix("- ")
+        if match and (match["word"] or re.search("[^\\W\\d]", match["exams"])):
+            slot, names = match["slot"], match["exams"].strip('"')
+            above = "" if names else slot
+        if slot and names:
+            entries += [Entry(line, name, {"slot": slot}) for name in exams.names_in(names)]
+    return _under_days(entries, text, exams)
+
+
+def in_words(text: str, exams: Exams) -> Entries | None:
+    """Lines as programs print them: "ALG -> Slot 3", or "Exam ALG: Day 1, Slot 2"."""
+    entries = []
+    for line, content in enumerate(text.split("\n"), 1):
+        if len(content) < _LONGEST_LINE and (match := _IN_WORDS.fullmatch(content.strip())):
+            name = match["name"] if exams.find(match["whole"]) is None else match["whole"]
+            entries.append(Entry(line, name, {"slot": match["when"]}))
+    return _under_days(entries, text, exams)
+
+
+def _under_days(entries: list[Entry], text: str, exams: Exams) -> Entries | None:
+    """The entries, if they name all exams, each with any day that stands alone above it."""
+    if exams.count(row.exam for row in entries) < len(exams):
+        return None
+    days = days_in_bands([(n, [line.strip()]) for n, line in enumerate(text.split("\n"), 1)], exams)
+    return Entries(with_days(entries, days) if days else entries)
 
 
 def _first_exam(rows: list[Row], column: int, exams: Exams) -> int:

@@ -158,4 +158,4 @@ def _dates(cell: str) -> dict[str, datetime.date] | None:
 
 
 def _day_number(cell: str) -> int | None:
-    return moments.labelled(re.sub(r"\s*\(.*\)$", "", cell), _DAY_WORD)
+    return moments.labelled(re.sub(r"(?i)\s*\(.*\)$|(st|nd|rd|th) day$", "", cell), _DAY_WORD)

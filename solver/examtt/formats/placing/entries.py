@@ -1,5 +1,6 @@
 """The entries of a timetable's file: an exam, and the cells that say when it is."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -10,6 +11,8 @@ from examtt.errors import InputError
 from examtt.formats.names import folded
 from examtt.formats.placing.moments import DATE_ORDERS
 from examtt.formats.text import whole_number
+
+_TITLED = re.compile(r"(?P<code>[^\W\d]+ ?[0-9]+\w?)(?: [-–] |: | \()(?P<title>.+)")
 
 
 @dataclass(frozen=True)
@@ -70,13 +73,17 @@ class Exams:
         return self._loose.get(self._key(name)) if exam is None else exam
 
     def names_in(self, cell: str) -> list[str]:
-        """The cell, or else the exams that it lists, if each of them is one."""
+        """The cell; or the exams that it lists, if each is one; or the code before its title."""
         if self.find(cell) is None:
             for separator in ("\n", ";", "|", ",", "/", None):
                 names = [name.strip(" '\"") for name in cell.strip("[]{}").split(separator)]
                 names = list(filter(None, names))
                 if names and all(self.find(name) is not None for name in names):
                     return names
+            if (titled := _TITLED.fullmatch(cell)) and self.find(titled["code"]) is not None:
+                words = re.findall(r"[^\W\d]+ ?[0-9]+", titled["title"])
+                if all(self.find(word) is None for word in words):
+                    return [titled["code"]]
         return [cell]
 
     def count(self, cells: Iterable[str]) -> int:

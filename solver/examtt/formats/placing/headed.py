@@ -8,6 +8,7 @@ from examtt.formats.delimiters import usual_width
 from examtt.formats.headings import columns_of, named_column, plain
 from examtt.formats.placing import moments
 from examtt.formats.placing.entries import Entries, Entry, Exams, Request
+from examtt.formats.placing.spread_out import across_columns, days_in_bands, with_days
 from examtt.formats.tables import Reading, Row
 from examtt.formats.text import listed, quoted, whole_number
 
@@ -122,6 +123,12 @@ def _table(request: Request, reading: Reading, head: Row, exams: Exams) -> Entri
     rows = [(n, cells) for n, cells in rows if any(k := list(map(plain, cells))) and k != keys]
     padded = [tuple(cells + [""] * (width - len(cells))) for _, cells in rows]
     columns = [[cells[index] for cells in padded] for index in range(min(width, _COLUMNS))]
+    if request.calendar and not request.columns["exam"] and width <= _COLUMNS:
+        full = [(number, list(cells)) for (number, _), cells in zip(rows, padded, strict=True)]
+        fits = not reading.is_spaced and not any(any(cells[width:]) for cells in padded)
+        if fits and (found := across_columns(header, full, parts, exams)):
+            found.remark = reading.remark
+            return found
     exam = _exam_column(request, head, columns, set(parts.values()), exams)
     if exam is None:
         return None
@@ -145,6 +152,10 @@ def _table(request: Request, reading: Reading, head: Row, exams: Exams) -> Entri
         for (number, _), cells in zip(rows, padded, strict=True)
     ]
     labels = {part: quoted(header[index]) for part, index in (parts | {"exam": exam}).items()}
+    is_dayless = request.calendar and not {"date", "day"} & parts.keys()
+    if is_dayless and (days := days_in_bands(reading.top(path, None), exams)):
+        entries = with_days(entries, days)
+        labels["date"] = "the days above them"
     return Entries(entries, labels, reading.remark)
 
 

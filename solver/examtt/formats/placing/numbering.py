@@ -21,6 +21,7 @@ from examtt.formats.placing.entries import Entries, Request
 from examtt.formats.text import quoted, whole_number
 
 _SESSION_PARTS = ("slot", "time", "session")  # the best first
+_DITTOS = 3  # empty cells, from which they are not those of exams without a slot
 
 
 class Numbering:
@@ -66,6 +67,7 @@ class Numbering:
             filled = list(filter(None, cells[part]))
             if len(cells) > 1 and len(set(filled)) == len(filled):
                 cells[part] = filled_down(cells[part])  # merged cells, saved as text
+                self._fill_sessions(cells[part], len(filled))
         for part in ("date", "day", *_SESSION_PARTS):
             parted = {cell: moments.parted(cell) for cell in set(cells.get(part, []))}
             if not parted or not all(day and session for day, session in parted.values()):
@@ -79,6 +81,16 @@ class Numbering:
                 cells[part] = sessions
                 if "date" not in cells and (moments.dates(days[0]) or "day" not in cells):
                     cells["date"] = days
+
+    def _fill_sessions(self, days: list[str], named: int) -> None:
+        """Where each day is named once for its rows, each of its sessions may be too."""
+        for part in self.cells.keys() & _SESSION_PARTS:
+            column = self.cells[part]
+            given = [pair for pair in zip(days, column, strict=True) if pair[1]]
+            is_once = len(set(given)) == len(given) and len({day for day, _ in given}) == named
+            if is_once and column.count("") >= max(_DITTOS, len(column) / 4):
+                warn(f"{self.request.path}: an empty cell is taken to repeat the time above it.")
+                self.cells[part] = filled_down(column)
 
     def _run_on(self, numbers: list[int], likely: bool = True) -> bool:
         """Whether numbered slots run on through all days, and do not start again each morning.

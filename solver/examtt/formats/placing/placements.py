@@ -50,6 +50,8 @@ def _entries(request: Request, candidates: list[Reading], exams: Exams) -> Entri
         lines = bare.last_words(candidates[0].text)
         if all(slot.isdecimal() and exams.find(name) is not None for _, (name, slot) in lines):
             return bare.as_entries(lines)  # as we write it, with any character in a name
+    if request.calendar and not is_told and (entries := bare.in_words(candidates[0].text, exams)):
+        return entries
     candidates = [each for each in with_spaces(candidates) if each.name != ":"]
     if entries := under_headings(request, candidates, exams):
         return entries
