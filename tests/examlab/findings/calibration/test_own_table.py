@@ -196,3 +196,21 @@ def test_what_cannot_be_analysed_is_named(text, message):
     Path("t.csv").write_text(text)
     with pytest.raises(examlab.InputError, match=message):
         examlab.analyse("t.csv", "y", ["a"], block="i")
+
+
+def test_summary_rows_labels_said_once_and_units_change_nothing():
+    plain = table(lambda t: 3 * (t.a == "q") + 50 * t.on, on=[0, 1], a=["p", "q"], b=["x", "y"])
+    plain = plain.sort_values(["on", "a", "b"]).reset_index(drop=True)
+    sheet = plain.astype(str).assign(y=[f"{value}%" for value in plain.y])
+    sheet.loc[sheet.index % 16 > 0, "on"] = sheet.loc[sheet.index % 8 > 0, "a"] = ""
+    sheet.loc[len(sheet)] = ["", "Mean", "", "0%"]
+    found, right = (examlab.analyse(saved(t), "y", ["a", "b"], block="on") for t in (sheet, plain))
+    assert (found.recommended, found.effects) == (right.recommended, right.effects)
+    assert "Left out as a summary, and no run: line 34." in found.warnings
+
+
+def test_a_level_called_mean_and_regular_gaps_of_an_inactive_factor_stay():
+    rows = [["sum", 5, 3.0], ["mean", None, 1.0], ["sum", 9, 3.2], ["mean", None, 1.1]] * 2
+    found = examlab.analyse(pd.DataFrame(rows, columns=["pool", "k", "y"]), "y", ["pool", "k"])
+    assert found.recommended == {"pool": "mean"}
+    assert not any("summary" in text or "repeat" in text for text in found.warnings)

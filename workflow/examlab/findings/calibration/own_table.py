@@ -11,6 +11,7 @@ from examlab.findings.calibration.choice import Calibration
 from examlab.findings.calibration.exports import EXTRA_COLUMNS, direction_warnings, tidied
 from examlab.findings.calibration.gaps import listed
 from examlab.findings.calibration.levels import read_factor
+from examlab.findings.calibration.sheet_habits import as_plain_runs
 from examlab.findings.calibration.stand_ins import with_stand_ins
 from examlab.stats.design import Experiment
 from examlab.words import counted
@@ -49,6 +50,8 @@ def analyse(
     else:
         path, candidates = Path(table), readings(Path(table), encoding, sheet)
     rows, warnings = tidied(*_read(path, candidates, names), response, factors)
+    rows, notes = as_plain_runs(rows, response, names[1:])
+    warnings += notes
     _refuse_empty(path, rows, response, factors, blocks)
     if candidates[0].cells is not None and not any("," in text for text in rows[response].dropna()):
         decimal = decimal or "."  # numbers that were stored as numbers reach us with a point
