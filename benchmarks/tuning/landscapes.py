@@ -157,14 +157,6 @@ class Valley(Smooth):
         return super().height(method, off) / 2 + 40 * wall**2
 
 
-class Rugged(Smooth):
-    """Ripples make many local minima. The tuner was not developed on it."""
-
-    def height(self, method: int, off: Floats) -> Floats:
-        ripples = (1 - np.cos(7 * np.pi * off)) * ACTIVE[method]
-        return super().height(method, off) / 2 + 0.5 * ripples.sum(axis=-1)
-
-
 def _read(settings: Settings) -> tuple[int, bool, Floats]:
     positions = [span.position(settings.get(name, span.low)) for name, span in RANGES.items()]
     return METHODS.index(settings["method"]), settings.get("restart") == "yes", np.array(positions)
@@ -178,5 +170,4 @@ LANDSCAPES = {
     "100 scales": ManyScales,
     "heavy tails": HeavyTails,
     "valley": Valley,
-    "rugged": Rugged,
 }

@@ -68,8 +68,8 @@ def measured_gain(
 ) -> Gain | None:
     """The gain on the instances of ``shares``, or None without a run of each side.
 
-    Where every instance has two runs a side, the interval is Welch's, over all of them. Else the
-    pairs are a sample of the instances, and it is Student's, over their weighted differences.
+    Where every instance has two runs a side, it is a t interval over all of them. Else the
+    pairs are a sample of the instances, and it is one over their weighted differences.
     """
     failures = _failure_results([*search, *fresh])
     sides: dict[str, tuple[list[float], list[float]]] = defaultdict(lambda: ([], []))
