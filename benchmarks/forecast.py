@@ -15,6 +15,7 @@ def generations(options: Namespace) -> Rows:
     variants: dict[str, tuple[str, dict[str, object]]] = {
         "anneal": ("anneal", {}),
         **{f"multls {each}": ("multls", {"local_search": each}) for each in searches},
+        "multls to a stall": ("multls", {"hhls_iterations": 10**9, "hhls_stall": 1000}),
         "parhga": ("parhga", {}),
         "parhga vdls": ("parhga", {"local_search": "vdls"}),
         "prihga": ("prihga", {"population": 20}),

@@ -36,12 +36,17 @@ class LocalSearchParameters(Parameters):
     )
 
     def generation_seconds(self, exams: int, density: float) -> float:
-        sample = 50e-6 + exams * 0.2e-6 + exams**2 * density * 10e-9
-        if self.local_search in ("none", "vdls"):
-            return sample if self.local_search == "none" else 3 * sample
-        if self.local_search == "vdls+anneal":
-            return 3 * sample + self.anneal_generations * ANNEAL_GENERATION_SECONDS
-        return 3 * sample + self.hhls_iterations * (100 + exams) * 1e-9
+        # The numbers are fitted to the benchmark's part "forecast".
+        sample = 10e-6 + exams * 0.12e-6 + exams**2 * density * 4e-9
+        descent = exams**1.5 * 35e-9
+        iterations = min(self.hhls_iterations, self.hhls_stall * (1 + exams / 40))
+        searches = {
+            "none": 0.0,
+            "vdls": descent,
+            "vdls+hhls": descent + iterations * (50 + 0.5 * exams) * 1e-9,
+            "vdls+anneal": descent + self.anneal_generations * ANNEAL_GENERATION_SECONDS,
+        }
+        return sample + searches[self.local_search]
 
 
 class ParhgaParameters(LocalSearchParameters):
