@@ -12,7 +12,7 @@ from PIL import Image
 from examlab.findings.drawing.table import Table
 from examtt.files import write_atomically
 
-_PICTURE_WIDTH = 1400  # pixels
+_PICTURE_WIDTH = 1100  # pixels
 
 
 @dataclass(frozen=True)
