@@ -5,6 +5,8 @@ preset: rerun
 studies:
   calibrate_parhga: {budget: {seconds: 10}}
   calibrate_prihga: {budget: {seconds: 15}}
+  tune_prihga: null
+  tune_anneal: null
 
   benchmark:
     replicates: 6 # the fewest that can be significant under Holm's adjustment over 12 instances
