@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from examlab.stats import rank_sums
+from examlab.stats import permutation
 from examlab.stats.leads import lead_in_blocks, lead_over_blocks
 from examlab.stats.ranks import adjust_by_holm, blocked_mann_whitney, friedman, signed_ranks
 from examlab.stats.results import RankTest
@@ -34,7 +34,7 @@ def test_the_approximation_for_large_studies_is_close(monkeypatch):
     rng = np.random.default_rng(0)
     samples = [(rng.integers(9, size=14) + 0.0, rng.integers(10, size=6) + 0.0) for _ in range(12)]
     exact = blocked_mann_whitney(samples).p
-    monkeypatch.setattr(rank_sums, "_MOST_WORK", 0)
+    monkeypatch.setattr(permutation, "_MOST_WORK", 0)
     assert exact != blocked_mann_whitney(samples).p == pytest.approx(exact, rel=0.03)
 
 

@@ -20,11 +20,11 @@ from examlab.experiments.planning.plan import Plan
 from examlab.experiments.planning.survey import Survey
 from examlab.experiments.store.folder import Store
 from examlab.machine import usable_cores
-from examlab.pipeline.arguments import config_of
 from examlab.pipeline.closing import closing_words
 from examlab.pipeline.execution import COMMAND, Execution
 from examlab.pipeline.markers import Published, publish
 from examlab.pipeline.receipts import trigger
+from examlab.pipeline.snakemake_config import config_of
 from examlab.pipeline.targets import Target, target_named
 from examlab.study_files.layout import STORE, Layout
 from examtt.errors import InputError

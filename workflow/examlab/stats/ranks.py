@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 from examlab.stats.anova import Values
-from examlab.stats.rank_sums import Block, rank_sum_p
+from examlab.stats.permutation import Block, rank_sum_p
 from examlab.stats.results import RankTest
 from examlab.stats.standings import MIN_RUNS, Friedman
 

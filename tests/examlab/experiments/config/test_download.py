@@ -14,9 +14,9 @@ import pooch.core
 import pytest
 from project import Project, calibration
 
-from examlab.experiments.config import catalogue, transfer
-from examlab.experiments.config.download import locate
+from examlab.experiments.config import addresses, transfer
 from examlab.experiments.config.instances import InstanceEntry
+from examlab.experiments.config.locating import locate
 from examtt import InputError, read_instance
 from examtt.known import BY_DIGEST, PUBLISHED, TORONTO, lookup
 
@@ -77,8 +77,8 @@ def server(shared_data, cache, monkeypatch):
 @pytest.fixture
 def no_mirror(server, monkeypatch):
     """The server stands where the public addresses do."""
-    for collection in catalogue.ADDRESSES:
-        monkeypatch.setitem(catalogue.ADDRESSES, collection, server.address)
+    for collection in addresses.ADDRESSES:
+        monkeypatch.setitem(addresses.ADDRESSES, collection, server.address)
     monkeypatch.delenv("EXAMLAB_MIRROR")
 
 
@@ -95,9 +95,9 @@ def rows(path):
 
 
 def test_the_catalogue_is_the_published_list(shared_data):
-    ours = [(file.name, str(file.size), file.sha256, file.address) for file in catalogue.FILES]
+    ours = [(file.name, str(file.size), file.sha256, file.address) for file in addresses.FILES]
     assert ours == [tuple(row.values()) for row in rows(shared_data / "downloads.csv")]
-    assert {file.instance for file in catalogue.FILES} == set(PUBLISHED)
+    assert {file.instance for file in addresses.FILES} == set(PUBLISHED)
 
 
 def test_each_udine_instance_has_its_own_slots_and_record(shared_data):
@@ -117,7 +117,7 @@ def test_shared_enrolments_are_told_apart_by_their_slots(shared_data):
 
 
 def test_every_real_file_arrives_once_and_whole(server, cache):
-    files = [file for file in catalogue.FILES if file.name in server.files]
+    files = [file for file in addresses.FILES if file.name in server.files]
     assert len(files) >= 34
     for file in files * 2:
         copy = path_of(file.instance).with_name(file.name)

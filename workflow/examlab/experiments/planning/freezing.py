@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from examlab.experiments.config.download import locate
 from examlab.experiments.config.instances import InstanceEntry, announce_instance, open_instance
+from examlab.experiments.config.locating import locate
 from examlab.experiments.config.programs import program_digest
 from examlab.experiments.config.resolving import ResolvedStudy
 from examlab.experiments.config.schema import SolverEntry

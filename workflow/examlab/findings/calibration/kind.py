@@ -18,10 +18,10 @@ from examlab.findings.calibration.factor_section import (
 from examlab.findings.calibration.gaps import listed
 from examlab.findings.calibration.stand_ins import with_stand_ins
 from examlab.findings.cautions import FEW_GENERATIONS, mishap_note
-from examlab.findings.choosing import settings_text
 from examlab.findings.drawing.page import Block, Heading
 from examlab.findings.drawing.table import Table
 from examlab.findings.interface import Kind
+from examlab.findings.settings_text import settings_text
 from examlab.findings.study import Study
 from examlab.stats.design import Experiment, Factor
 from examlab.stats.results import INACTIVE, LevelMean

@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from examlab.findings.cautions import mishap_note
-from examlab.findings.choosing import settings_text
 from examlab.findings.drawing.page import Block, Code, Heading, Picture, Points
 from examlab.findings.drawing.table import Table
 from examlab.findings.interface import Kind
+from examlab.findings.settings_text import settings_text
 from examlab.findings.study import Study
 from examlab.findings.tuning import wording
 from examlab.findings.tuning.search_figures import CAPTIONS, tuning_figures

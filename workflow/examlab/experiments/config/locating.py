@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from examlab.experiments.config.catalogue import FILES, PublishedFile
+from examlab.experiments.config.addresses import FILES, PublishedFile
 from examlab.experiments.config.instances import InstanceEntry, expanded
 from examtt.errors import InputError
 from examtt.user_cache import cache_root

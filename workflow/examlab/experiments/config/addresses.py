@@ -18,7 +18,7 @@ ADDRESSES = {
 
 @dataclass(frozen=True)
 class PublishedFile:
-    """A row of catalogue.csv."""
+    """A row of addresses.csv."""
 
     instance: str
     suffix: str
