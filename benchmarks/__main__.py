@@ -6,7 +6,17 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from benchmarks import forecast, interruption, kernels, peer, pipeline, quality, scale, startup
+from benchmarks import (
+    forecast,
+    interruption,
+    kernels,
+    layouts,
+    peer,
+    pipeline,
+    quality,
+    scale,
+    startup,
+)
 from examlab.machine import cpu_model
 from examtt import InputError, __version__
 from examtt.known import TORONTO
@@ -24,6 +34,8 @@ PARTS = {
     "startup": startup.warm,
     "compile": startup.cold,
     "scale": scale.growth,
+    "layouts": layouts.sizes,
+    "limits": layouts.refusals,
     "pipeline": pipeline.many_runs,
 }
 
