@@ -25,7 +25,7 @@ def trigger(receipt: Path, force: bool = False) -> Path:
     """A step's trigger. It is pulled if the step is forced, or any of its files is gone."""
     path = receipt.with_suffix(".trigger")
     files = _listed(receipt)
-    if force or not (files and all(Path(each).exists() for each in (path, *files))):
+    if force or not (files and path.exists() and all(Path(each).exists() for each in files)):
         write_atomically(path, secrets.token_hex(8))  # Snakemake ignores a touch of the same bytes
     return path
 

@@ -124,4 +124,4 @@ class Ranking:
         return float(loss) if self._rounded(loss) > 0 else 0.0
 
     def _rounded(self, losses: Values) -> Values:
-        return np.round(losses / self._spread, _DIGITS)
+        return np.asarray(np.round(losses / self._spread, _DIGITS), float)
