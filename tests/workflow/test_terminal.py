@@ -3,6 +3,7 @@
 import contextlib
 import os
 import pty
+import re
 import subprocess
 import sys
 import termios
@@ -71,3 +72,13 @@ def test_a_terminal_shows_runs_and_time_left_in_place_of_jobs(tmp_path):
     assert b"| 0 of 8 runs done, about " in shown
     assert b"| 4 of 8 runs done, " in shown
     assert not any(chat in shown for chat in (b"Finished job", b"steps (", b"Select jobs"))
+
+
+def test_a_forecast_of_generations_is_marked_as_an_estimate(tmp_path, shared_data, monkeypatch):
+    """1,500 generations take about 2 s; the benchmark's part `forecast` measures the ratio."""
+    monkeypatch.setenv("EXAMLAB_DATA", str(shared_data / "toronto"))
+    study = {"arms": {"A": {"algorithm": "anneal"}}, "instances": ["hec-s-92"]}
+    project = Project(tmp_path, studies={"tune": study | {"budget": {"generations": 1500}}})
+    seconds = re.search(r"cores?: ~([\d.]+) s\.\n~ marks an estimate", project.examlab("plan"))
+    assert 2 / 3 < float(seconds[1]) < 2 * 3
+    assert "~" not in project.examlab("plan", "--config", "studies={tune: {budget: {seconds: 2}}}")
