@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from examtt.kernels.annealing import cycles
 from examtt.kernels.annealing.heat import Noise, random_index
 from examtt.kernels.annealing.ledger import LOW, MOVES, WORK, Ledger, link, nearness, relink, shift
 from examtt.kernels.jit import inline, signed, subroutine
@@ -57,7 +58,8 @@ def swap_chains(
             shift(ledger, exam, a + b - signed(ledger.slot_of[exam]))
             relink(ledger, exam)
         ledger.totals[MOVES] += trees + core
-        ledger.totals[WORK] += 100 + 6 * signed(ledger.sizes[a] + ledger.sizes[b]) + 22 * plucked
+        ledger.totals[WORK] += cycles.SLOT_PAIR + cycles.PLUCK * plucked
+        ledger.totals[WORK] += cycles.PAIR_MEMBER * signed(ledger.sizes[a] + ledger.sizes[b])
 
 
 @inline
@@ -132,7 +134,7 @@ def _judge_trees(
         chains.accepted[exam] = price < temperature * luck
         chains.chosen[np.uint64(chosen)] = exam
         chosen += chains.accepted[chains.root[exam]]
-    ledger.totals[WORK] += 30 * members
+    ledger.totals[WORK] += cycles.TREE_MEMBER * members
     return chosen
 
 
@@ -149,7 +151,7 @@ def _judge_core(
             end += chains.remaining[exam] != 0
     for i in range(chosen, end):
         price += _share_of_price(ledger, chains.chosen[np.uint64(i)], a, b)
-    ledger.totals[WORK] += 12 * (end - chosen)
+    ledger.totals[WORK] += cycles.CORE_MEMBER * (end - chosen)
     return end if price < threshold else chosen
 
 

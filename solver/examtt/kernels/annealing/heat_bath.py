@@ -1,5 +1,6 @@
 """Moves of one exam, which may make and end clashes, and the weights that drive clashes out."""
 
+from examtt.kernels.annealing import cycles
 from examtt.kernels.annealing.heat import Heat, Noise, random_index
 from examtt.kernels.annealing.lanes import cheapest_slot
 from examtt.kernels.annealing.ledger import (
@@ -48,7 +49,8 @@ def bathe(ledger: Ledger, noise: Noise, rng: Rng, heat: Heat, only_clashing: boo
             shift(ledger, exam, new)
             ledger.mobility[exam] += RESTLESS >> _MEMORY
     ledger.totals[MOVES] += drawn * (ledger.slots - 1)
-    ledger.totals[WORK] += 200 + 2 * active + drawn * (14 + ledger.rows.shape[1] // 4)
+    each = cycles.DRAW + ledger.rows.shape[1] // cycles.SLOTS_PER_CYCLE
+    ledger.totals[WORK] += cycles.SWEEP + cycles.BATH_VISIT * active + drawn * each
 
 
 @subroutine
@@ -72,5 +74,5 @@ def weigh_clashes(ledger: Ledger, heat: Heat) -> None:
                 ledger.bonds[ledger.linked_slot[other], exam] += rise << 32
                 ledger.bonds[ledger.linked_slot[exam], other] += rise << 32
                 ledger.totals[ENERGY] += rise
-        ledger.totals[WORK] += 100 + 2 * signed(last - first)
-    ledger.totals[WORK] += 3 * ledger.totals[ACTIVE]
+        ledger.totals[WORK] += cycles.CLASHING_EXAM + cycles.EDGE_READ * signed(last - first)
+    ledger.totals[WORK] += cycles.CLASH_VISIT * ledger.totals[ACTIVE]

@@ -1,8 +1,7 @@
 """A timetable under annealing, with the tables from which its moves are priced.
 
 Exams are numbered from the heaviest, and only the first ``totals[ACTIVE]`` take part. Kernels
-count their work in ``totals[WORK]``, roughly in processor cycles: that is what the bare numbers
-beside it estimate.
+count their work in ``totals[WORK]``, at the rates of ``cycles.py``.
 
 An edge's energy is its ``SPACING`` times 16, 8, 4, 2 or 1 for exams 1 to 5 slots apart, and its
 ``CLASH`` for exams in one slot. The first is a multiple of ``UNIT`` and the second is one more than
@@ -14,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from examtt.kernels.annealing import cycles
 from examtt.kernels.annealing.lanes import (
     LANES,
     MOST_BLOCKS,
@@ -186,7 +186,7 @@ def clear(ledger: Ledger, active: int) -> None:
                 end += 1
             ledger.end[exam] = end
     ledger.totals[ACTIVE], ledger.totals[ENERGY] = active, 0
-    ledger.totals[WORK] += active * (ledger.slots + 100)
+    ledger.totals[WORK] += active * (ledger.slots + cycles.CLEAR_EXAM)
 
 
 @inline
@@ -200,7 +200,7 @@ def place(ledger: Ledger, exam: int, slot: int) -> None:
         ledger.bonds[slot, other] += _bond(ledger, edge)
     ledger.slot_of[exam] = slot
     _enlist(ledger, exam, slot)
-    ledger.totals[WORK] += 5 * signed(ledger.end[exam] - ledger.start[exam])
+    ledger.totals[WORK] += cycles.EDGE_LINK * signed(ledger.end[exam] - ledger.start[exam])
 
 
 @inline
@@ -230,7 +230,7 @@ def _blocks(ledger: Ledger, low: int, high: int) -> tuple[int, int]:
 def _spread(ledger: Ledger, exam: int, before: int, after: int, blocks: tuple[int, int]) -> None:
     first, last = signed(ledger.start[exam]), signed(ledger.end[exam])
     add_to_rows(ledger.rows, ledger.edges, first, last, ledger.shapes, before, after, blocks)
-    ledger.totals[WORK] += 100 + (last - first) * (1 + blocks[1] - blocks[0])
+    ledger.totals[WORK] += cycles.SPREAD + (last - first) * (1 + blocks[1] - blocks[0])
 
 
 @inline
@@ -249,7 +249,7 @@ def relink(ledger: Ledger, exam: int) -> None:
     ledger.members[old, ledger.position[exam]] = filler
     ledger.position[filler] = ledger.position[exam]
     _enlist(ledger, exam, new)
-    ledger.totals[WORK] += 50 + 5 * signed(last - first)
+    ledger.totals[WORK] += cycles.RELINK + cycles.EDGE_LINK * signed(last - first)
 
 
 @inline

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from examtt.instance import Timetable
+from examtt.kernels.annealing import cycles
 from examtt.kernels.annealing.ledger import (
     ACTIVE,
     ENERGY,
@@ -81,7 +82,7 @@ def confirm(ledger: Ledger, notes: Notes) -> None:
             clashes += signed(notes.students[edge]) * (here == there)
             penalty += factor * notes.students[edge]
             scaled += factor * ledger.students[edge]
-    ledger.totals[WORK] += 2 * len(notes.students)
+    ledger.totals[WORK] += cycles.EDGE_READ * len(notes.students)
     if (clashes, penalty) < (notes.score[0], notes.score[1]):
         notes.score[0], notes.score[1], notes.score[2] = clashes, penalty, UNIT * scaled
         for exam in range(len(notes.best)):

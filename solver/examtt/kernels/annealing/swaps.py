@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from examtt.kernels.annealing import cycles
 from examtt.kernels.annealing.heat import Heat, Noise, random_index
 from examtt.kernels.annealing.ledger import (
     ACTIVE,
@@ -39,7 +40,8 @@ def swap_neighbours(ledger: Ledger, noise: Noise, rng: Rng, heat: Heat) -> None:
                 edge += 1
         tried += last - first
     ledger.totals[MOVES] += tried
-    ledger.totals[WORK] += 200 + 20 * ledger.totals[ACTIVE] + 6 * tried
+    ledger.totals[WORK] += cycles.SWEEP + cycles.SWAP_VISIT * ledger.totals[ACTIVE]
+    ledger.totals[WORK] += cycles.SWAP_TRY * tried
 
 
 @inline
