@@ -89,7 +89,7 @@ def vanish(job):
 
 def test_a_run_goes_on_after_each_mishap_and_ends_as_a_local_one(tmp_path):
     study = calibration(
-        factors={"population": [6]}, instances=["one"], budget={"generations": 30_000}
+        factors={"population": [6]}, instances=["one"], budget={"generations": 90_000}
     )
     config = {"studies": {"tune": study}, "checkpoint_seconds": 0.02}
     cluster = Project(tmp_path / "cluster", **config)

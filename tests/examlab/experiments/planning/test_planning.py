@@ -172,6 +172,8 @@ def test_requests_follow_the_budget_and_the_instance(lab):
         149,
         1440,
     ]
+    short = lab.plan()
+    assert [resources.minutes(short, short.jobs[0], 24, attempt) for attempt in (1, 2)] == [6, 7]
     large = lab.plan(instances={"one": {"generate": {"exams": 20_000}}})
     assert resources.megabytes(large, large.runs) > resources.megabytes(small, small.runs) + 100
 

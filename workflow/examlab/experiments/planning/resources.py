@@ -17,7 +17,8 @@ def minutes(plan: Plan, runs: list[PlannedRun], limit_hours: float, attempt: int
         else:  # the length of a generation is only an estimate
             seconds += plan.seconds(run) * (1.2 if arm.seconds else 3)
     start_up = 5  # minutes; a node of another type has to compile
-    return max(1, min(math.ceil(seconds * attempt / 60) + start_up, int(limit_hours * 60)))
+    search = max(math.ceil(seconds * attempt / 60), attempt)  # a short job's grows too
+    return max(1, min(search + start_up, int(limit_hours * 60)))
 
 
 def megabytes(plan: Plan, runs: list[PlannedRun]) -> int:
