@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 import string
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +16,11 @@ from examtt.errors import InputError, suggestion
 PLACEHOLDERS = ("instance", "slots", "seed", "seconds", "output")
 
 
-def check_parameters(
-    solver: SolverEntry, parameters: Mapping[str, Any], source: str, complete: bool
-) -> None:
-    """Each parameter must reach the command; if ``complete``, each placeholder needs a value."""
+def unfilled(solver: SolverEntry, parameters: Collection[str], source: str) -> list[str]:
+    """The command's placeholders that neither examlab nor one of ``parameters`` fills.
+
+    A malformed command is refused, and so is a parameter that would not reach it.
+    """
     try:
         parts = [part for word in solver.command for part in string.Formatter().parse(word)]
     except ValueError as error:
@@ -37,12 +38,7 @@ def check_parameters(
         if name not in names:
             hint = suggestion(name, [each for each in names if each not in PLACEHOLDERS])
             raise InputError(f"{source}: the solver's command has no {{{name}}}. {hint}")
-    for name in names:
-        if complete and name not in (*PLACEHOLDERS, *parameters):
-            raise InputError(
-                f"{source}: {{{name}}} in the solver's command has no value. "
-                "Give it a default under the solver's 'parameters'."
-            )
+    return [name for name in names if name not in (*PLACEHOLDERS, *parameters)]
 
 
 def program_digest(name: str, solver: SolverEntry) -> str:

@@ -1,11 +1,10 @@
 """Checking a study's settings against its algorithm, and completing them with the defaults."""
 
 import math
-import string
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from examlab.experiments.config.programs import PLACEHOLDERS, check_parameters
+from examlab.experiments.config.programs import unfilled
 from examlab.experiments.config.resolving import ResolvedStudy
 from examlab.experiments.config.schema import SolverEntry
 from examlab.experiments.config.study_entries import FactorsEntry
@@ -37,12 +36,14 @@ def completed(
         return ALGORITHMS[algorithm].parameters(settings, source).model_dump()
     solver = solvers[algorithm]
     full = solver.parameters | dict(settings)
-    check_parameters(solver, full, source, complete=False)
-    names = (name for word in solver.command for _, name, _, _ in string.Formatter().parse(word))
-    return full | {name: "" for name in names if name and name not in (*PLACEHOLDERS, *full)}
+    return full | dict.fromkeys(unfilled(solver, full, source), "")
 
 
-def check_names(study: ResolvedStudy, algorithm: str, names: Collection[str], source: str) -> None:
+def check_filled(study: ResolvedStudy, algorithm: str, names: Collection[str], source: str) -> None:
     """Each placeholder of a program must be among ``names``, or have a default."""
-    if solver := study.solvers.get(algorithm):
-        check_parameters(solver, solver.parameters | dict.fromkeys(names), source, complete=True)
+    solver = study.solvers.get(algorithm)
+    if solver and (lacking := unfilled(solver, [*solver.parameters, *names], source)):
+        raise InputError(
+            f"{source}: {{{lacking[0]}}} in the solver's command has no value. "
+            "Give it a default under the solver's 'parameters'."
+        )

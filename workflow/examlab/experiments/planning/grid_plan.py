@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from examlab.experiments.config.resolving import ResolvedStudy
 from examlab.experiments.config.study_entries import MAX_RUNS, CalibrationEntry, ComparisonEntry
-from examlab.experiments.planning.completing import check_names, completed, space_of
+from examlab.experiments.planning.completing import check_filled, completed, space_of
 from examlab.experiments.planning.freezing import frozen
 from examlab.experiments.planning.plan import SERIES, Cell, Plan, PlannedRun
 from examlab.study_files.manifest import ArmFacts, Manifest
@@ -86,7 +86,7 @@ class ComparisonPlan(GridPlan):
                 own = {key: full[key] for key in arm.parameters}
                 cells.append(Cell(index, {}, own, SERIES["comparison"]))
             else:
-                check_names(study, arm.algorithm, arm.parameters, source)
+                check_filled(study, arm.algorithm, arm.parameters, source)
                 cells.append(Cell(index, {}, full))
         design = study.entry.model_dump(include={"margin"}, exclude_defaults=True)
         return cls(cells=cells, **frozen(study, arms, planned, design))
@@ -115,7 +115,7 @@ class CalibrationPlan(GridPlan):
                 "grid cannot hold. List its levels, or add tune: {runs: N} to search it."
             )
         planned = _within_limit(study, _count_cells(space))
-        check_names(study, arm.algorithm, [*arm.parameters, *space.names], study.place)
+        check_filled(study, arm.algorithm, [*arm.parameters, *space.names], study.place)
         cells = []
         for levels in space.cells():
             full = completed(arm.algorithm, study.solvers, arm.parameters | levels, study.place)

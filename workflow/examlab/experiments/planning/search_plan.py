@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from examlab.experiments.config.resolving import ResolvedStudy
 from examlab.experiments.config.study_entries import TuningEntry
-from examlab.experiments.planning.completing import check_names, completed, space_of
+from examlab.experiments.planning.completing import check_filled, completed, space_of
 from examlab.experiments.planning.freezing import frozen
 from examlab.experiments.planning.plan import SERIES, Cell, Plan, PlannedRun
 from examlab.experiments.store.journal import Journal
@@ -38,7 +38,7 @@ class SearchPlan(Plan):
         entry, (arm,) = study.entry, study.arms
         assert isinstance(entry, TuningEntry)
         space = space_of(study, entry, ROUND_COLUMNS)
-        check_names(study, arm.algorithm, [*arm.parameters, *space.names], study.place)
+        check_filled(study, arm.algorithm, [*arm.parameters, *space.names], study.place)
         if not arm.external:
             _check_values(space, arm, study.place)
         usual = completed(arm.algorithm, study.solvers, arm.parameters, study.place)
