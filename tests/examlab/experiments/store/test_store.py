@@ -119,6 +119,27 @@ def test_a_retry_goes_on_from_the_checkpoint(lab, monkeypatch, damaged):
     assert not lab.checkpoints()
 
 
+def test_the_job_that_finishes_second_keeps_the_first_record_and_leaves_no_checkpoint(
+    lab, monkeypatch
+):
+    study = calibration(factors={"population": [3]}, instances=["one"])
+    lab.configure(studies={"tune": study}, checkpoint_seconds=1e-9)
+    (run,) = lab.solve()
+    first = lab.store.read(run["run"]).model_copy(update={"cpu_model": "another node's"})
+    shutil.rmtree("results")
+    original = Checkpointer.on_generation
+
+    def overtaken(self, run):
+        """As where locks do not work."""
+        if run.tally.generations == 3:
+            assert lab.store.write(first)
+        original(self, run)
+
+    monkeypatch.setattr(Checkpointer, "on_generation", overtaken)
+    assert [row["cpu_model"] for row in lab.solve()] == ["another node's"]
+    assert not lab.checkpoints()
+
+
 def test_an_instance_that_changes_under_a_queued_job_is_refused(lab, monkeypatch):
     plan = lab.plan()
     plan.sources["one"] = plan.sources["two"]
@@ -134,6 +155,7 @@ def test_replay_confirms_a_timed_run_and_notices_a_wrong_one(lab, capsys):
     assert json.loads(capsys.readouterr().out)["penalty"] == int(run["penalty"])
     assert len(Path("t.sol").read_text().splitlines()) == 40
     record = lab.store.read(run["run"])
+    lab.store.path(run["run"]).unlink()
     lab.store.write(record.model_copy(update={"seed": 0}))
     assert main(["replay", str(lab.store.path(run["run"]))]) == 1
     assert main(["replay", "nothing"]) == 2

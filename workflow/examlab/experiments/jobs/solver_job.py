@@ -60,9 +60,7 @@ class Job:
         with self._store.claim(spec.id) as claimed:
             if claimed and self._store.read_or_set_aside(spec.id) is None:
                 record = self._solve(run, spec)
-                # Where locks do not work, another job may have finished first. Its record stands.
-                if not self._store.path(spec.id).exists():
-                    self._store.write(record)
+                if self._store.write(record):
                     self._tick()
         return claimed
 

@@ -31,12 +31,16 @@ class Store:
         """A finished run."""
         return read_record(self.path(run_id))
 
-    def write(self, record: Record) -> None:
-        """Keep a finished run, and drop its checkpoint."""
+    def write(self, record: Record) -> bool:
+        """Keep a finished run, and drop its checkpoint. Returns whether the record is new.
+
+        Where locks do not work, another job may have finished the run first. Its record stands.
+        """
         run_id = record.spec.id
-        content = record.model_dump_json().encode() + b"\n"
-        write_sealed(self.path(run_id), run_id, content)
+        if is_new := not self.path(run_id).exists():
+            write_sealed(self.path(run_id), run_id, record.model_dump_json().encode() + b"\n")
         self.path(run_id, CHECKPOINT).unlink(missing_ok=True)
+        return is_new
 
     def read_or_set_aside(self, run_id: str, suffix: str = ".jsonl") -> bytes | None:
         """The content of a claimed run's file; None if it is absent, or was damaged."""
