@@ -44,4 +44,4 @@ onsuccess:
 
 
 onerror:
-    pipeline.fail()
+    pipeline.end()

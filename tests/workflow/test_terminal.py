@@ -56,6 +56,14 @@ def test_a_snakefile_of_the_users_may_still_set_the_config(tmp_path):
     assert row.endswith("7 runs of 5 generations")
 
 
+def test_a_snakefile_of_the_users_may_have_its_own_onstart(tmp_path):
+    project = Project(tmp_path)
+    with (tmp_path / "Snakefile").open("a") as stream:
+        stream.write("\nonstart:\n    print('off we go')\n")
+    assert "off we go" in project.snakemake(RUNS)
+    assert len(project.runs()) == 8
+
+
 def test_a_terminal_shows_runs_and_time_left_in_place_of_jobs(tmp_path):
     Project(tmp_path, studies={"tune": calibration(budget={"seconds": 0.1})}, job_seconds=0.4)
     ours, theirs = pty.openpty()

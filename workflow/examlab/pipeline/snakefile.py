@@ -43,8 +43,6 @@ def _stopping_on_bad_input() -> Iterator[None]:
 class Pipeline:
     """The config, and the input and resource functions of the rules."""
 
-    _execution: Execution
-
     def __init__(self, config: Mapping[str, Any], workflow: Any) -> None:
         with _stopping_on_bad_input():
             self.config = config_of(config, workflow.config_settings)
@@ -53,6 +51,8 @@ class Pipeline:
         self._survey = Survey(self.config.studies, Store(STORE))
         self._targets: dict[str, Target] = {}
         self._published: dict[str, Published] = {}
+        # It stays None if a user's Snakefile has an onstart of its own, which replaces ours.
+        self._execution: Execution | None = None
         # More solvers than cores would only slow each other down.
         workflow.register_resource("local_cores", usable_cores())
 
@@ -123,12 +123,13 @@ class Pipeline:
 
     def succeed(self) -> None:
         """Show what each study found, and where the outputs are."""
-        self._execution.end()
+        self.end()
         print(closing_words(self.layout, list(self._targets.values())))
 
-    def fail(self) -> None:
-        """Tidy up after a failed job."""
-        self._execution.end()
+    def end(self) -> None:
+        """Tidy up, whether or not a job has failed."""
+        if self._execution:
+            self._execution.end()
 
     def _publish(self, study: str) -> Published:
         if study not in self._published:
