@@ -16,7 +16,7 @@ for name, choosing in (("_analyse_and_choose", True), ("_analyse", False)):
         log:
             layout.log("analyse_{study}"),
         wildcard_constraints:
-            study=pipeline.studies(choosing),
+            study=pipeline.study_pattern(choosing),
         localrule: True
         conda:
             ENVIRONMENT

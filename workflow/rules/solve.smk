@@ -6,7 +6,7 @@
 rule _solve:
     input:
         plan=ancient(layout.plan("{study}", "{plan}")),
-        decisions=ancient(pipeline.decisions),
+        decisions=ancient(pipeline.waits_for),
     output:
         touch(layout.marker("{study}", "{plan}", "{job}")),
     log:

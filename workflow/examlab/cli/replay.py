@@ -19,8 +19,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """The status is 1 if the repeat ends on another timetable."""
-    import numpy as np
-
     from examlab.experiments.jobs.repeating import instance_of, replay
     from examlab.experiments.store.folder import Store
     from examlab.experiments.store.record import read_record
@@ -31,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
     record = read_record(path if path.suffix else Store(STORE).path(arguments.record))
     instance = instance_of(record, arguments.instance)
     if arguments.output and record.timetable is not None:
-        write_timetable(arguments.output, instance, np.array(record.timetable, np.int32))
+        write_timetable(arguments.output, instance, record.timetable)
     outcome = replay(record, instance)
     confirmed = outcome.timetable.tolist() == record.timetable
     clashes, penalty = outcome.score

@@ -29,6 +29,7 @@ def _compile() -> None:
 
 
 def _solve(plan_file: str, job: str) -> int:
+    # Ahead of the slow imports, so that an early signal ends the job as a late one does.
     ending = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: ending.set())

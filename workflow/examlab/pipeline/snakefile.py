@@ -92,7 +92,7 @@ class Pipeline:
         rounds = self._publish(wildcards.study).markers[: int(wildcards.round) - 1]
         return [marker for markers in rounds for marker in markers]
 
-    def decisions(self, wildcards: Any) -> list[Path]:
+    def waits_for(self, wildcards: Any) -> list[Path]:
         """What a solver job waits for."""
         return self._plan(wildcards).waits_for(int(wildcards.job))
 
@@ -111,7 +111,7 @@ class Pipeline:
         """How many of this machine's cores a solver job takes."""
         return int(self._workflow.local_exec)
 
-    def studies(self, choosing: bool) -> str:
+    def study_pattern(self, choosing: bool) -> str:
         """A pattern that matches the studies that write settings, or else the others."""
         studies = self.config.studies.values()
         return "|".join(each.name for each in studies if each.chooses == choosing) or "(?!)"

@@ -26,9 +26,7 @@ def test_a_run_has_one_holder_at_a_time(tmp_path):
 
 def test_without_flock_the_user_is_told_and_a_dead_nodes_claim_does_not_stand(tmp_path, no_flock):
     assert "flock does not work" in flock_warning(tmp_path)
-    (tmp_path / "a.lock").write_text(
-        "4711\nanother-node\n"
-    )  # the marker that filelock falls back to
+    (tmp_path / "a.lock").write_text("4711\nanother-node\n")  # filelock's fallback marker
     with claim(tmp_path / "a.lock") as claimed:
         assert claimed
     assert list(tmp_path.iterdir()) == []

@@ -1,4 +1,4 @@
-"""The files in which records and checkpoints lie.
+"""The files in which records, checkpoints and journals lie.
 
 A sealed file is one line of JSON, with the format version and a checksum, and then the content.
 """
@@ -17,13 +17,13 @@ class DamagedFile(InputError):
     """A sealed file that is not as it was written."""
 
 
-def write_sealed(path: Path, run_id: str, content: bytes) -> None:
+def write_sealed(path: Path, name: str, content: bytes) -> None:
     """Write a sealed file atomically."""
-    header = {"format": FORMAT, "sha256": _checksum(run_id, content)}
+    header = {"format": FORMAT, "sha256": _checksum(name, content)}
     write_atomically(path, json.dumps(header).encode() + b"\n" + content)
 
 
-def read_sealed(path: Path, run_id: str) -> bytes | None:
+def read_sealed(path: Path, name: str) -> bytes | None:
     """The content of a sealed file, or None if there is no such file."""
     try:
         first_line, _, content = path.read_bytes().partition(b"\n")
@@ -41,11 +41,11 @@ def read_sealed(path: Path, run_id: str) -> bytes | None:
             f"{path} has format {version}, but this examlab reads formats up to {FORMAT}. "
             "Upgrade examlab. The file was left as it is."
         )
-    if version != FORMAT or header.get("sha256") != _checksum(run_id, content):
+    if version != FORMAT or header.get("sha256") != _checksum(name, content):
         raise DamagedFile(f"{path} is truncated or altered: it does not match its checksum.")
     return content
 
 
-def _checksum(run_id: str, content: bytes) -> str:
-    """The run's id is part of it, so that a file copied to another run's name is noticed."""
-    return hashlib.sha256(run_id.encode() + content).hexdigest()
+def _checksum(name: str, content: bytes) -> str:
+    """The name, such as a run's id, is part of it, so that a copy under another is noticed."""
+    return hashlib.sha256(name.encode() + content).hexdigest()
