@@ -156,8 +156,9 @@ _frozen_plan = functools.cache(read_plan)
 
 def code_of(*packages: str, but: tuple[str, ...] = ()) -> list[Path]:
     """The files of some of examlab's subpackages: as inputs, they make an edit redo its step."""
-    files = (path for name in packages for path in (Path(__file__).parents[1] / name).rglob("*.*"))
-    return sorted(path for path in files if path.suffix != ".pyc" and path.parent.name not in but)
+    root, left_out = Path(__file__).parents[1], {"__pycache__", *but}
+    files = (path for name in packages for path in (root / name).rglob("*.*"))
+    return sorted(path for path in files if left_out.isdisjoint(path.relative_to(root).parts))
 
 
 def step(arguments: str) -> str:
