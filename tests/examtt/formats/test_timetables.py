@@ -149,6 +149,12 @@ def test_columns_are_named_by_heading_or_number(read):
     assert read(text, exam_column="A", slot_column="C") == [1, 2, 3]
 
 
+@pytest.mark.parametrize("exam_column", ["1", None])
+def test_the_first_three_columns_can_be_named_by_number(exam_column, read):
+    text = table("", "1,1", "2,2", "3,1")
+    assert read(text, exam_column=exam_column, day_column="2", slot_column="3") == [0, 3, 4]
+
+
 def test_it_says_how_it_numbered_the_slots_and_warns_of_overlaps(read):
     with collected() as notes:
         read(table("Exam,Day,Start,End", "1,9:00,12:00", "1,11:00,12:00", "2,9:00,10:00"))

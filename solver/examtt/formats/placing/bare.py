@@ -49,7 +49,7 @@ def by_number(request: Request, candidates: list[Reading], exams: Exams) -> Entr
     last = max(places.values())
     tables = [reading.top(request.path, None) for reading in candidates]
     tables = [[(n, c + [""] * (last + 1 - len(c))) for n, c in rows] for rows in tables]
-    exam = places.pop("exam", min({0, 1, 2} - set(places.values())))
+    exam = places.pop("exam") if "exam" in places else min({0, 1, 2} - set(places.values()))
     rows = max(
         tables, key=lambda rows: exams.count(c[exam] for _, c in rows if c[exam:] and c[last])
     )
