@@ -39,6 +39,13 @@ def test_statistics_that_are_out_of_date_are_never_drawn(analysed):
     assert Path("out/index.html").read_bytes() == Path("reports/mini/index.html").read_bytes()
 
 
+def test_statistics_of_the_same_runs_in_another_layout_are_made_anew(analysed):
+    whole = (FOLDER / "analysis.json").read_bytes()
+    edit("analysis.json", '"origins":', '"sources":')
+    assert main(["redraw", "mini"]) == 0
+    assert (FOLDER / "analysis.json").read_bytes() == whole
+
+
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [

@@ -11,7 +11,7 @@ from examlab.findings.pages.study_page import render_study
 from examlab.findings.paper.catalogue import items_of
 from examlab.findings.paper.items import draw_items
 from examlab.machine import usable_cores
-from examlab.study_files.manifest import data_digest
+from examlab.study_files.manifest import is_analysed
 from examtt.errors import InputError, suggestion
 
 
@@ -37,16 +37,17 @@ def _studies_in(results: Path) -> list[str]:
 
 def _draw(results: Path, study: str, reports: Path, analyse: bool) -> None:
     folder = results / study
-    if analyse or not _is_analysed(folder):
+    if analyse or not (is_analysed(folder) and _is_readable(folder)):
         analyse_study(folder)
         print(f"Analysed the runs in {folder} anew.", file=sys.stderr)
     render_study(folder, reports / "studies" / study)
     draw_items(items_of(study), results, reports)
 
 
-def _is_analysed(folder: Path) -> bool:
-    """Whether analysis.json is whole, and was made from the files that lie beside it."""
+def _is_readable(folder: Path) -> bool:
+    """Whether analysis.json has the layout that is drawn from."""
     try:
-        return read_study(folder).findings.data_digest == data_digest(folder)
-    except (OSError, ValueError):
+        read_study(folder)
+    except ValueError:
         return False
+    return True
