@@ -1,12 +1,11 @@
-"""Finding named columns in a CSV, TSV or xlsx file, below any title and among any others."""
+"""The ways in which a CSV, TSV or xlsx file can be split into rows of cells."""
 
 import contextlib
 import csv
 import itertools
-import operator
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,9 +16,6 @@ from examtt.formats.text import lines_of, quoted, read_text
 Row = tuple[int, list[str]]
 """A line number, and cells."""
 
-Wanted = Mapping[str, Sequence[str]]
-"""For each column that is needed, the headings that it may have; the first that exists wins."""
-
 HEADER_WITHIN = 50  # rows
 SPACES, GAPS = " ", "  "  # as delimiters: any white space; a tab or two spaces at least
 _CELL = {
@@ -28,10 +24,6 @@ _CELL = {
 }
 _DELIMITER_NAMES = {SPACES: "spaces", GAPS: "two or more spaces"}
 SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"}
-
-
-class NoHeader(InputError):
-    """No row has all the wanted headings."""
 
 
 @dataclass(frozen=True)
@@ -106,77 +98,3 @@ def readings(
         return [Reading(name, cells=rows) for name, rows in sheets.items()]
     text = unicodedata.normalize("NFC", read_text(path, encoding))  # é has two spellings
     return [Reading(delimiter, text) for delimiter in ",;\t|"]
-
-
-def read_columns(path: Path, candidates: list[Reading], wanted: Wanted) -> Iterator[Row]:
-    """The wanted cells of each row below the header. Headings match in any case and spacing."""
-    headers = [_closest_header(reading.rows(path), wanted) for reading in candidates]
-    matches = [
-        pair for pair in zip(candidates, headers, strict=True) if not _lacks(pair[1][1], wanted)
-    ]
-    if not matches:
-        _, best = min(
-            headers, key=lambda row: (len(_lacks(row[1], wanted)), -len(row[1])), default=(0, [])
-        )
-        role = _lacks(best, wanted)[0]
-        seen = (
-            f"The likeliest header has {', '.join(map(quoted, best[:12]))}."
-            if best
-            else "It is empty."
-        )
-        raise NoHeader(
-            f"{path}: there is no column {' or '.join(map(repr, wanted[role][:3]))}. {seen}"
-        )
-    reading, (header_line, header) = matches[0]
-    if reading.cells is not None and len(matches) > 1:
-        sheets = " and ".join(repr(reading.name) for reading, _ in matches)
-        raise InputError(f"{path}: the sheets {sheets} all have such a table. Name the sheet.")
-    columns = [_column(path, header_line, header, names) for names in wanted.values()]
-    if len(set(columns)) < len(columns):
-        raise InputError(f"{path}, line {header_line}: one column cannot play two roles.")
-    return _body(path, reading, header_line, header, columns)
-
-
-def _body(
-    path: Path, reading: Reading, header_line: int, header: list[str], columns: list[int]
-) -> Iterator[Row]:
-    keys, unchecked = [_key(header[column]) for column in columns], reading.cells is None
-    for line, cells in reading.rows(path):
-        if unchecked and "\n" in "".join(cells):
-            reading.check_quotes(path)
-            unchecked = False
-        picked = [cells[column] if column < len(cells) else "" for column in columns]
-        if line <= header_line or all(map(operator.eq, map(_key, picked), keys)):
-            continue  # the header may be repeated on each page
-        if reading.cells is None and any(cells[len(header) :]):
-            raise InputError(
-                f"{path}, line {line}: {len(cells)} cells under {len(header)} headings. "
-                f"A value that holds {reading.name!r} needs quotes."
-            )
-        if error := next((cell for cell in picked if cell in SPREADSHEET_ERRORS), None):
-            raise InputError(f"{path}, line {line}: {error} is a spreadsheet's error, not a value.")
-        yield line, picked
-
-
-def _closest_header(rows: Iterable[Row], wanted: Wanted) -> Row:
-    """The first of the rows that lack the fewest headings."""
-    top = itertools.islice(rows, HEADER_WITHIN)
-    return min(top, key=lambda row: len(_lacks(row[1], wanted)), default=(0, []))
-
-
-def _lacks(cells: list[str], wanted: Wanted) -> list[str]:
-    keys = set(map(_key, cells))
-    return [role for role, names in wanted.items() if keys.isdisjoint(map(_key, names))]
-
-
-def _column(path: Path, line: int, header: list[str], names: Sequence[str]) -> int:
-    name = next(name for name in names if _key(name) in map(_key, header))
-    found = [index for index, cell in enumerate(header) if cell == name]
-    found = found or [index for index, cell in enumerate(header) if _key(cell) == _key(name)]
-    if len(found) > 1:
-        raise InputError(f"{path}, line {line}: {len(found)} columns are headed {name!r}.")
-    return found[0]
-
-
-def _key(heading: str) -> str:
-    return re.sub(r"[\s_.\-]", "", heading).casefold()

@@ -17,8 +17,9 @@ from examlab.stats.design import Experiment
 from examlab.words import counted
 from examtt import limits
 from examtt.errors import InputError
+from examtt.formats.named_columns import read_columns
 from examtt.formats.numbers import parse_numbers
-from examtt.formats.tables import Reading, read_columns, readings
+from examtt.formats.tables import Reading, readings
 
 MAX_FACTORS = 30
 
@@ -88,15 +89,15 @@ def _read(
     path: Path, candidates: list[Reading], names: list[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The named columns, and any that an export has besides, as text by line number."""
-    wanted = {name: [name] for name in names}
+    wanted = list(names)
     for name in EXTRA_COLUMNS:
         with contextlib.suppress(InputError):  # it is absent, doubled, or one of the named
-            read_columns(path, candidates, wanted | {name: [name]})
-            wanted[name] = [name]
+            read_columns(path, candidates, [*wanted, name])
+            wanted.append(name)
     lines = dict(read_columns(path, candidates, wanted))
     if not lines:
         raise InputError(f"{path}: there are no rows below the header.")
-    rows = pd.DataFrame(list(lines.values()), list(lines), list(wanted), dtype=object)
+    rows = pd.DataFrame(list(lines.values()), list(lines), wanted, dtype=object)
     return rows[names], rows.drop(columns=names)
 
 

@@ -1,0 +1,81 @@
+"""Finding named columns in a table, below any title and among any others."""
+
+import itertools
+import operator
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from examtt.errors import InputError
+from examtt.formats.tables import HEADER_WITHIN, SPREADSHEET_ERRORS, Reading, Row
+from examtt.formats.text import quoted
+
+
+def read_columns(path: Path, candidates: list[Reading], names: Sequence[str]) -> Iterator[Row]:
+    """The named cells of each row below the header. Headings match in any case and spacing."""
+    headers = [_closest_header(reading.rows(path), names) for reading in candidates]
+    matches = [
+        pair for pair in zip(candidates, headers, strict=True) if not _lacks(pair[1][1], names)
+    ]
+    if not matches:
+        _, best = min(
+            headers, key=lambda row: (len(_lacks(row[1], names)), -len(row[1])), default=(0, [])
+        )
+        seen = (
+            f"The likeliest header has {', '.join(map(quoted, best[:12]))}."
+            if best
+            else "It is empty."
+        )
+        raise InputError(f"{path}: there is no column {_lacks(best, names)[0]!r}. {seen}")
+    reading, (header_line, header) = matches[0]
+    if reading.cells is not None and len(matches) > 1:
+        sheets = " and ".join(repr(reading.name) for reading, _ in matches)
+        raise InputError(f"{path}: the sheets {sheets} all have such a table. Name the sheet.")
+    columns = [_column(path, header_line, header, name) for name in names]
+    if len(set(columns)) < len(columns):
+        raise InputError(f"{path}, line {header_line}: one column cannot play two roles.")
+    return _body(path, reading, header_line, header, columns)
+
+
+def _body(
+    path: Path, reading: Reading, header_line: int, header: list[str], columns: list[int]
+) -> Iterator[Row]:
+    keys, unchecked = [_key(header[column]) for column in columns], reading.cells is None
+    for line, cells in reading.rows(path):
+        if unchecked and "\n" in "".join(cells):
+            reading.check_quotes(path)
+            unchecked = False
+        picked = [cells[column] if column < len(cells) else "" for column in columns]
+        if line <= header_line or all(map(operator.eq, map(_key, picked), keys)):
+            continue  # the header may be repeated on each page
+        if reading.cells is None and any(cells[len(header) :]):
+            raise InputError(
+                f"{path}, line {line}: {len(cells)} cells under {len(header)} headings. "
+                f"A value that holds {reading.name!r} needs quotes."
+            )
+        if error := next((cell for cell in picked if cell in SPREADSHEET_ERRORS), None):
+            raise InputError(f"{path}, line {line}: {error} is a spreadsheet's error, not a value.")
+        yield line, picked
+
+
+def _closest_header(rows: Iterable[Row], names: Sequence[str]) -> Row:
+    """The first of the rows that lack the fewest headings."""
+    top = itertools.islice(rows, HEADER_WITHIN)
+    return min(top, key=lambda row: len(_lacks(row[1], names)), default=(0, []))
+
+
+def _lacks(cells: list[str], names: Sequence[str]) -> list[str]:
+    keys = set(map(_key, cells))
+    return [name for name in names if _key(name) not in keys]
+
+
+def _column(path: Path, line: int, header: list[str], name: str) -> int:
+    found = [index for index, cell in enumerate(header) if cell == name]
+    found = found or [index for index, cell in enumerate(header) if _key(cell) == _key(name)]
+    if len(found) > 1:
+        raise InputError(f"{path}, line {line}: {len(found)} columns are headed {name!r}.")
+    return found[0]
+
+
+def _key(heading: str) -> str:
+    return re.sub(r"[\s_.\-]", "", heading).casefold()
