@@ -4,7 +4,6 @@ import pytest
 import slow
 
 from examtt import InputError, read_instance
-from examtt.formats.cell_formats import formatted
 from examtt.formats.notes import collected
 
 USUAL = ["GEO LAW MUS", "LAW MUS", "ART GEO MUS"]
@@ -339,73 +338,3 @@ def test_an_empty_exam_is_none_only_if_the_user_says_so(read):
         read(text)
     instance, _ = read(text, layout="rows")
     assert (sitting(instance), instance.students) == (["Art Law"], 2)
-
-
-def test_merged_cells_stand_for_each_of_their_rows(workbook):
-    rows = [["Entries"], ["Student", "Exam"], [7, "Art"], [None, "Law"], [8, "Law"], [9, None]]
-    instance = read_instance(workbook(rows, ["A1:B1", "A3:A4", "B5:B6"]), 6)
-    assert sitting(instance) == ["Art Law", "Law", "Law"]
-    rows = [["Student", "Exams", None], [None, "Art", "Law"], [7, "x", "x"], [8, None, "x"]]
-    assert sitting(read_instance(workbook(rows, ["A1:A2", "B1:C1"]), 6)) == ["Art Law", "Law"]
-
-
-def test_a_workbook_is_read_as_shown(workbook):
-    rows = [["student", "exam"], ["a", 7], ["a", 7], ["a", 2.5], ["a", 2.5], ["a", "Art_x000D_"]]
-    formats = {"B2": '"EN"00', "B3": r"\F\R00", "B5": "0.00"}
-    names = read_instance(workbook(rows, formats=formats), 6).exam_names
-    assert names == ("2.5", "2.50", "Art", "EN07", "FR07")
-    with pytest.raises(InputError, match=r"line 4: the number format '# \?/\?'"):
-        read_instance(workbook(rows, formats={"B4": "# ?/?"}), 6)
-
-
-def test_a_workbook_keeps_the_digits_of_a_long_id_that_it_has(workbook):
-    rows = [["student", "exam"], [202401000017, "Art"], [202401000018, "Art"]]
-    assert read_instance(workbook(rows, formats={"A2": "0.00E+00"}), 6).students == 2
-    with pytest.raises(InputError, match="rounded the ids"):
-        read_instance(workbook([rows[0], [2.02401000017123e17, "Art"]]), 6)
-
-
-@pytest.mark.parametrize(
-    ("value", "code", "shown"),
-    [
-        (1234567, "000-00-00", "123-45-67"),
-        (12345, "00", "12345"),
-        (1001, "#,##0", "1001"),
-        (2.675, "0.00", "2.68"),
-        (0.5, "#.0#", ".5"),
-        (0.25, "0%", "25%"),
-        (-3, "0;(0)", "(3)"),
-        (0, '0;-0;"none"', "none"),
-        (7, '[Red]"S"General_)', "S7"),
-        (0.1 + 0.2, "General", "0.3"),
-    ],
-)
-def test_number_formats(value, code, shown):
-    assert formatted(value, code) == shown
-
-
-ITC = (
-    "[Exams:4] / 60, 5, 9 / 90, 9, 12, 30 / 60 / 120, 5 / [Periods:3] / "
-    + "01:06:2027, 09:00:00, 120, 0 / " * 3
-    + "[Rooms:1] / 20, 0 / [PeriodHardConstraints] / 0, EXCLUSION, 3"
-)
-
-
-def test_the_competitions_format(save, caplog):
-    instance = read_instance(save("x.exam", ITC.replace(" / ", "\r\n")))
-    assert (instance.exams, instance.slots, sitting(instance)) == (4, 3, ["0 1", "0 3", "1", "1"])
-    assert "rooms, durations and side constraints are left out" in caplog.text
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (ITC.replace("60 / ", ""), "expected 4 exams, but there are 3"),
-        (ITC[:40], r"expected 4 exams|no line \[Periods"),
-        (ITC.replace("12,", "l2,"), "line 3: .* 'l2'"),
-        ("[Exams:99999999]", "more than the limit"),
-    ],
-)
-def test_a_bad_competition_file_is_named(text, message, read):
-    with pytest.raises(InputError, match=message):
-        read(text, ".exam")

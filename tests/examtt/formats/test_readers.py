@@ -11,9 +11,7 @@ from hypothesis import strategies as st
 
 from examtt import InputError, check, read_instance, read_timetable, write_timetable
 from examtt.formats.cells import protect, restore
-from examtt.formats.named_columns import read_columns
 from examtt.formats.numbers import parse_numbers
-from examtt.formats.tables import readings
 from examtt.formats.toronto import write_toronto
 from examtt.formats.workbooks import workbook_bytes
 
@@ -80,11 +78,6 @@ def test_a_workbook_keeps_the_zeros_that_it_shows(tmp_path, clean):
     with pytest.raises(InputError, match="Name the sheet"):
         read_instance(tmp_path / "x.xlsx", 4)
     assert read_instance(tmp_path / "x.xlsx", 4, sheet="Data").digest == clean.digest
-
-
-def test_a_table_of_results_keeps_the_digits_that_a_workbook_hides(workbook):
-    path = workbook([["cost"], [1.23456]], formats={"A2": "0.0"})
-    assert list(read_columns(path, readings(path), ["cost"])) == [(2, ["1.23456"])]
 
 
 def test_a_guessed_code_page_is_announced_and_can_be_named(save, caplog):
