@@ -4,8 +4,8 @@ import math
 from collections import Counter
 
 from examlab.findings.calibration.choice import Calibration
-from examlab.findings.calibration.gaps import listed
 from examlab.findings.drawing.evidence import p_phrase
+from examlab.findings.drawing.name_lists import joined, listed
 from examlab.stats.results import INACTIVE, Difference, Effect
 from examlab.words import counted
 
@@ -169,5 +169,4 @@ def _with_unit(calibration: Calibration, value: float) -> str:
 
 
 def _labelled(calibration: Calibration, factors: list[str]) -> str:
-    *others, last = (calibration.labels[name] for name in factors)
-    return f"{', '.join(others)} and {last}" if others else last
+    return joined([calibration.labels[name] for name in factors])

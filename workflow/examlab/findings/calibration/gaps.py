@@ -1,14 +1,13 @@
 """Warnings of what a table lacks: cells, balance, and levels that never met in a block."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
+from examlab.findings.calibration.advice import level_text
+from examlab.findings.drawing.name_lists import listed
 from examlab.stats.design import Experiment, Factor
 from examlab.stats.results import Effect
-
-_NAMES_LISTED = 12
 
 
 def design_warnings(experiment: Experiment, effects: list[Effect], cells: int | None) -> list[str]:
@@ -27,7 +26,7 @@ def design_warnings(experiment: Experiment, effects: list[Effect], cells: int | 
     for factor, effect in zip(experiment.factors, effects, strict=True):
         if experiment.block:
             found += _unshared(factor, experiment.block)
-        if apart := [level.level or "(inactive)" for level in effect.levels if not level.loss]:
+        if apart := [level_text(level.level) for level in effect.levels if not level.loss]:
             found.append(
                 f"{factor.name} = {listed(apart)} cannot be compared with {effect.best}: something "
                 "else always changed with it. Run them under the same conditions."
@@ -35,12 +34,6 @@ def design_warnings(experiment: Experiment, effects: list[Effect], cells: int | 
     if np.ptp(experiment.response) == 0:
         found.append("All runs are equal: there is no variation, and each first level is kept.")
     return found
-
-
-def listed(names: Sequence[str]) -> str:
-    """Names with commas between them; of very many, the first few."""
-    rest = len(names) - _NAMES_LISTED
-    return ", ".join(names[:_NAMES_LISTED]) + f" and {rest:,} more" * (rest > 0)
 
 
 def _unshared(factor: Factor, block: Factor) -> list[str]:

@@ -15,9 +15,9 @@ from examlab.findings.calibration.factor_section import (
     calibration_tables,
     terminal_lines,
 )
-from examlab.findings.calibration.gaps import listed
 from examlab.findings.calibration.stand_ins import with_stand_ins
 from examlab.findings.cautions import FEW_GENERATIONS, mishap_note
+from examlab.findings.drawing.name_lists import listed
 from examlab.findings.drawing.page import Block, Heading
 from examlab.findings.drawing.table import Table
 from examlab.findings.interface import Kind

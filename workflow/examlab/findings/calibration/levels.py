@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from examlab.findings.calibration.gaps import listed
+from examlab.findings.drawing.name_lists import listed
 from examlab.stats.design import Factor
 from examlab.stats.results import INACTIVE
 from examlab.words import counted

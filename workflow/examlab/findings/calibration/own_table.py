@@ -9,10 +9,10 @@ import pandas as pd
 from examlab.findings.calibration.calibrating import analyse_experiment
 from examlab.findings.calibration.choice import Calibration
 from examlab.findings.calibration.exports import EXTRA_COLUMNS, direction_warnings, tidied
-from examlab.findings.calibration.gaps import listed
 from examlab.findings.calibration.levels import read_factor
 from examlab.findings.calibration.sheet_habits import as_plain_runs
 from examlab.findings.calibration.stand_ins import with_stand_ins
+from examlab.findings.drawing.name_lists import listed
 from examlab.stats.design import Experiment
 from examlab.words import counted
 from examtt import limits

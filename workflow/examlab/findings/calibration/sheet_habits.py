@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from examlab.findings.calibration.gaps import listed
+from examlab.findings.drawing.name_lists import listed
 from examtt.formats.names import filled_down
 
 _SUMMARY = re.compile(

@@ -7,11 +7,11 @@ from examlab.findings.comparison.duels import Comparison, Pairing
 from examlab.findings.comparison.pair_sentences import (
     exceptions,
     extends,
-    joined,
     margin_text,
     reach,
     standing,
 )
+from examlab.findings.drawing.name_lists import joined
 from examlab.findings.study import Study
 from examlab.stats.standings import MIN_INSTANCES, MIN_RUNS
 from examlab.study_files.manifest import Manifest

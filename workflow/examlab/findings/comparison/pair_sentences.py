@@ -1,9 +1,8 @@
 """What two arms showed, in plain sentences."""
 
-from collections.abc import Sequence
-
 from examlab.findings.comparison.duels import Comparison, Pairing
 from examlab.findings.drawing.evidence import p_phrase
+from examlab.findings.drawing.name_lists import joined
 from examlab.stats.standings import MIN_INSTANCES, Lead
 from examlab.words import counted
 
@@ -21,11 +20,6 @@ def lead_text(lead: Lead, unit: str = "RPD points") -> str:
 def margin_text(margin: float) -> str:
     """Such as "1 RPD point"."""
     return f"{margin:g} RPD point{'s' * (margin != 1)}"
-
-
-def joined(names: Sequence[str]) -> str:
-    """Such as "A, B and C"."""
-    return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 1 else names)
 
 
 def instances_text(names: list[str]) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from examlab.findings.comparison.duels import DEFAULT_MARGIN
-from examlab.findings.comparison.pair_sentences import joined
+from examlab.findings.drawing.name_lists import joined
 from examlab.findings.paper.judgement import NOT_RUN, Judgement, judgement
 from examlab.findings.paper.printed import GENERATIONS_RATIO, SPANS, STEPS
 from examlab.findings.paper.sources import calibration_of
