@@ -23,19 +23,16 @@ def one_way(groups: Sequence[Values]) -> FTest:
     values = np.concatenate(groups)
     between = sum(len(group) * (group.mean() - values.mean()) ** 2 for group in groups)
     within = sum(((group - group.mean()) ** 2).sum() for group in groups)
-    return f_test(between, len(groups) - 1, within, len(values) - len(groups), between + within)
-
-
-def f_test(effect: float, effect_df: int, error: float, error_df: int, total: float) -> FTest:
-    """The F test of a sum of squares against the error's."""
+    between_df, within_df = len(groups) - 1, len(values) - len(groups)
+    total = between + within
     if total == 0:
         return FTest(note="no variation")
-    if error_df == 0:
+    if within_df == 0:
         return FTest(note="too few runs")
-    if error <= ROUNDING * total:
+    if within <= ROUNDING * total:
         return FTest(note="no noise to test against")
-    f = (effect / effect_df) / (error / error_df)
-    return FTest(f=f, p=stats.f.sf(f, effect_df, error_df))
+    f = (between / between_df) / (within / within_df)
+    return FTest(f=f, p=stats.f.sf(f, between_df, within_df))
 
 
 def level_mean(level: str, values: Values) -> LevelMean:

@@ -74,9 +74,7 @@ def adjust_by_holm(family: Iterable[RankTest]) -> None:
 
 
 def _ranked(first: Values, second: Values) -> Block:
-    both = np.concatenate([first, second])
-    _, places, counts = np.unique(both, return_inverse=True, return_counts=True)
-    return (np.cumsum(counts) - (counts - 1) / 2)[places], len(first)
+    return stats.rankdata(np.concatenate([first, second])), len(first)
 
 
 def _a12(block: Block) -> float:

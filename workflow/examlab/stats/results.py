@@ -146,7 +146,7 @@ class Importance(BaseModel):
 
 
 class RankTest(BaseModel):
-    """A Mann-Whitney test. ``a12`` is the chance that the first side's run is the lower."""
+    """A test on ranks. For Mann-Whitney's, ``a12`` is the chance that the first side is lower."""
 
     p: float | None = None
     holm_p: float | None = None
