@@ -5,7 +5,6 @@ noise has deviation 1, and regret is measured in the mean scale.
 """
 
 import functools
-import itertools
 import random
 from typing import Any
 
@@ -98,7 +97,8 @@ class Smooth:
     def _best(self) -> float:
         """By a random search that narrows, for each method."""
         rng, least = np.random.default_rng(0), np.inf
-        for method, restart in itertools.product(range(3), [self.restart_gain < 0]):
+        restart = self.restart_gain < 0
+        for method in range(len(METHODS)):
             best = self.centre
             for stride in np.geomspace(0.3, 0.002, 20):
                 tries = np.clip(best + rng.normal(0, stride, (1800 // self.count + 20, 5)), 0, 1)

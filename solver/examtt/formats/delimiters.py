@@ -36,7 +36,8 @@ def likeliest(path: Path, candidates: list[Reading]) -> Reading:
             return (False,)
         rows = rows[len(rows) // 3 :]
         split = sum(len(cells) > 1 for _, cells in rows) / len(rows)
-        even = sum(len(cells) == usual_width(rows) for _, cells in rows) / len(rows)
+        width = usual_width(rows)
+        even = sum(len(cells) == width for _, cells in rows) / len(rows)
         is_usual = reading.name not in (":", GAPS, SPACES)
         is_sure = reading.name != ","  # names hold commas more often than the others
         return True, is_clean(rows), is_usual, reading.name == ":", split, even, is_sure

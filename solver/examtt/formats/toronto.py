@@ -87,14 +87,12 @@ def miscount(
     instance: Instance, listed: np.ndarray, declared: Mapping[int, tuple[int, int]]
 ) -> str | None:
     """Describe the first exam whose declared (line, enrolment) fits neither way of counting."""
-    distinct = np.bincount(instance.enrolled, minlength=instance.exams)
+    counts = np.bincount(instance.enrolled, minlength=instance.exams)
     with_repeats = np.bincount(listed, minlength=instance.exams)
     for exam, (line, count) in declared.items():
-        if count not in (distinct[exam], with_repeats[exam]):
+        if count not in (counts[exam], with_repeats[exam]):
             name = instance.exam_names[exam]
-            return (
-                f"line {line}: exam {name} should have {count} students, but has {distinct[exam]}"
-            )
+            return f"line {line}: exam {name} should have {count} students, but has {counts[exam]}"
     return None
 
 

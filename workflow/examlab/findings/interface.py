@@ -14,7 +14,7 @@ from examlab.study_files.manifest import Manifest
 
 
 class Kind(ABC, Generic[Result]):
-    """Only ``analyse`` and ``curves_by`` see the runs. The rest draws the stored result."""
+    """Only ``analyse`` sees the runs. The rest draws the stored result."""
 
     name: str  # as in study.json
     result: type[Result]

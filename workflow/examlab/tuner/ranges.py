@@ -50,10 +50,8 @@ class Range:
         return int(value) if self.integer else value + 0.0  # never -0.0
 
     def position(self, value: float) -> float:
-        """Where a value lies: below 0 or above 1 if it is out of the range."""
+        """Where a value within the bounds lies."""
         start, end = self.ends
-        if self.log and value <= 0:
-            return -math.inf
         return ((math.log(value) if self.log else value) - start) / (end - start)
 
     @cached_property

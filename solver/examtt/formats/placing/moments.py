@@ -143,8 +143,9 @@ def dates(cell: str) -> dict[str, datetime.date]:
     if re.fullmatch(r"20[0-9]{6}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     if (serial := whole_number(text)) is not None:
-        date = datetime.date(1899, 12, 30) + datetime.timedelta(serial * (serial in _SERIAL_DAYS))
-        return dict.fromkeys(DATE_ORDERS, date) if serial in _SERIAL_DAYS else {}
+        if serial not in _SERIAL_DAYS:
+            return {}
+        return dict.fromkeys(DATE_ORDERS, datetime.date(1899, 12, 30) + datetime.timedelta(serial))
     numbers, words = re.findall("[0-9]{1,9}", text), re.findall(r"[^\W\d_]+", text)
     days = [day for word in words if (day := weekday(word)) is not None]
     months = list(filter(None, map(month, words)))
