@@ -1,4 +1,4 @@
-"""The tests over several instances and their intervals, against enumeration and scipy."""
+"""The tests on ranks and the intervals of leads, against enumeration and scipy."""
 
 import itertools
 
@@ -9,12 +9,56 @@ from statsmodels.stats.multitest import multipletests
 
 from examlab.stats import permutation
 from examlab.stats.leads import lead_in_blocks, lead_over_blocks
-from examlab.stats.ranks import adjust_by_holm, blocked_mann_whitney, friedman, signed_ranks
+from examlab.stats.ranks import (
+    adjust_by_holm,
+    blocked_mann_whitney,
+    friedman,
+    mann_whitney,
+    signed_ranks,
+)
 from examlab.stats.results import RankTest
 
 
 def two_sided(every, seen):
     return min(1, 2 * np.mean(np.array(every) <= seen), 2 * np.mean(np.array(every) >= seen))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_mann_whitney_is_the_permutation_test_with_and_without_ties(seed):
+    values = np.random.default_rng(seed).integers(4 if seed % 2 else 10**6, size=10).astype(float)
+    values[0] = np.inf
+
+    def a12(chosen):
+        a, b = values[list(chosen)], np.delete(values, chosen)
+        return np.mean([(x < y) + (x == y) / 2 for x in a for y in b])
+
+    every, seen = np.array([a12(c) for c in itertools.combinations(range(10), 4)]), a12(range(4))
+    test = mann_whitney(values[:4], values[4:])
+    assert test.a12 == pytest.approx(seen)
+    assert test.p == pytest.approx(two_sided(every, seen))
+
+
+def test_heavy_ties_in_large_samples_give_no_false_significance():
+    """The normal approximation gives 0.04 here."""
+    exact = 2 * stats.hypergeom.pmf(4, 40, 4, 20)
+    assert mann_whitney(np.zeros(20), np.repeat([0.0, 1], [16, 4])).p == pytest.approx(
+        exact, abs=0.015
+    )
+
+
+def test_too_few_or_equal_runs_are_no_test_and_no_part_of_holms_family():
+    ones = np.ones(4)
+    tests = [mann_whitney(ones[:3], 2 * ones[:3]), mann_whitney(ones, ones)]
+    tests += [mann_whitney(ones, 2 * ones), mann_whitney(2 * ones, ones)]
+    adjust_by_holm(tests)
+    assert [test.note for test in tests] == ["too few runs", "no variation", "", ""]
+    assert [test.winner() for test in tests] == [0, 0, 1, -1]
+    assert [test.holm_p for test in tests] == [
+        None,
+        None,
+        pytest.approx(4 / 70),
+        pytest.approx(4 / 70),
+    ]
 
 
 @pytest.mark.parametrize("seed", range(12))

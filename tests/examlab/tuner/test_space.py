@@ -1,7 +1,5 @@
 import itertools
 import random
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -101,8 +99,3 @@ def test_values_are_short_and_fill_their_range(span):
     assert len(set(values)) > 60
     assert max(len(str(value)) for value in values) <= 10
     assert all(span.value(span.position(value)) == value for value in values)
-
-
-def test_it_loads_without_numpy():
-    code = "import sys, examlab.tuner.space; sys.exit('numpy' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -1,11 +1,10 @@
 """A quick version of ``python -m benchmarks.calibration``."""
 
 import dataclasses
-import runpy
-from pathlib import Path
 
 import numpy as np
 import pytest
+from benchmarks.calibration import SCENARIOS, Scenario, any_finding
 from scipy import stats
 
 from examlab.stats import factorial
@@ -14,8 +13,6 @@ from examlab.stats.factorial import BlockedModel
 from examlab.stats.recommendation import Ranking
 from examlab.stats.sensitivity import power_of
 
-_SIMULATION = runpy.run_path(str(Path(__file__).parents[4] / "benchmarks/calibration.py"))
-SCENARIOS, Scenario, any_finding = map(_SIMULATION.get, ("SCENARIOS", "Scenario", "any_finding"))
 BEST = {"f0": "1", "f1": "2", "f2": "1", "f3": "1", "f4": "3"}
 
 

@@ -1,3 +1,5 @@
+"""The methods for factorial experiments, against certified values, scipy and statsmodels."""
+
 import csv
 import itertools
 
@@ -14,7 +16,6 @@ from examlab.stats.design import Experiment, Factor
 from examlab.stats.factorial import BlockedModel
 from examlab.stats.importance import mlp_importance
 from examlab.stats.onestep import calibrate
-from examlab.stats.ranks import adjust_by_holm, mann_whitney
 
 
 def grid(replicates=1, **levels):
@@ -169,41 +170,3 @@ def test_the_perceptron_ranks_planted_effects_and_disowns_noise():
     assert planted.readable
     assert sum(planted.mean_shares.values()) == pytest.approx(1)
     assert "too poor" in mlp_importance(experiment(frame, noise)).note
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_mann_whitney_is_the_permutation_test_with_and_without_ties(seed):
-    values = np.random.default_rng(seed).integers(4 if seed % 2 else 10**6, size=10).astype(float)
-    values[0] = np.inf
-
-    def a12(chosen):
-        a, b = values[list(chosen)], np.delete(values, chosen)
-        return np.mean([(x < y) + (x == y) / 2 for x in a for y in b])
-
-    every, seen = np.array([a12(c) for c in itertools.combinations(range(10), 4)]), a12(range(4))
-    test = mann_whitney(values[:4], values[4:])
-    assert test.a12 == pytest.approx(seen)
-    assert test.p == pytest.approx(min(1, 2 * min(np.mean(every <= seen), np.mean(every >= seen))))
-
-
-def test_heavy_ties_in_large_samples_give_no_false_significance():
-    """The normal approximation gives 0.04 here."""
-    exact = 2 * stats.hypergeom.pmf(4, 40, 4, 20)
-    assert mann_whitney(np.zeros(20), np.repeat([0.0, 1], [16, 4])).p == pytest.approx(
-        exact, abs=0.015
-    )
-
-
-def test_too_few_or_equal_runs_are_no_test_and_no_part_of_holms_family():
-    ones = np.ones(4)
-    tests = [mann_whitney(ones[:3], 2 * ones[:3]), mann_whitney(ones, ones)]
-    tests += [mann_whitney(ones, 2 * ones), mann_whitney(2 * ones, ones)]
-    adjust_by_holm(tests)
-    assert [test.note for test in tests] == ["too few runs", "no variation", "", ""]
-    assert [test.winner() for test in tests] == [0, 0, 1, -1]
-    assert [test.holm_p for test in tests] == [
-        None,
-        None,
-        pytest.approx(4 / 70),
-        pytest.approx(4 / 70),
-    ]
