@@ -38,9 +38,11 @@ def read_timetable(
     return placements.read_placements(request, candidates, instance)
 
 
-def check_writable(path: Path) -> None:
-    """Refuse now what ``write_timetable`` would refuse after a long search."""
+def check_writable(path: Path, instance: Path | None = None) -> None:
+    """Refuse now what ``write_timetable`` would refuse after a long search, and the instance."""
     _suffix(path)
+    if instance and path.exists() and path.samefile(instance):
+        raise InputError(f"{path} is the instance. Name another file to write.")
     if path.is_dir():
         raise InputError(f"{path}: this is a folder.")
     try:

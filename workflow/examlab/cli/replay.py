@@ -19,16 +19,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """The status is 1 if the repeat ends on another timetable."""
+    from examlab.experiments.config.instances import expanded
     from examlab.experiments.jobs.repeating import instance_of, replay
     from examlab.experiments.store.folder import Store
     from examlab.experiments.store.record import read_record
     from examlab.study_files.layout import STORE
-    from examtt.formats.timetables import write_timetable
+    from examtt.formats.timetables import check_writable, write_timetable
 
     path = Path(arguments.record)
     record = read_record(path if path.suffix else Store(STORE).path(arguments.record))
     instance = instance_of(record, arguments.instance)
     if arguments.output and record.timetable is not None:
+        source = arguments.instance or record.source.path
+        check_writable(arguments.output, source and expanded(source))
         write_timetable(arguments.output, instance, record.timetable)
     outcome = replay(record, instance)
     confirmed = outcome.timetable.tolist() == record.timetable

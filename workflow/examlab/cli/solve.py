@@ -47,9 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     with telling():
         instance = load_instance(arguments)
         if arguments.output:
-            check_writable(arguments.output)
-            if arguments.output.exists() and arguments.output.samefile(arguments.instance):
-                raise InputError(f"{arguments.output} is the instance. Name another file to write.")
+            check_writable(arguments.output, arguments.instance)
     with progress_bar(instance) as progress:
         result = solve(
             instance,

@@ -159,3 +159,13 @@ def test_replay_confirms_a_timed_run_and_notices_a_wrong_one(lab, capsys):
     lab.store.write(record.model_copy(update={"seed": 0}))
     assert main(["replay", str(lab.store.path(run["run"]))]) == 1
     assert main(["replay", "nothing"]) == 2
+
+
+def test_replay_does_not_write_over_the_instance(lab, capsys):
+    enrolments = "student,exam\nann,maths\nann,art\nbo,art\nbo,law\n"
+    Path("x.csv").write_text(enrolments)
+    own = {"x": {"path": "x.csv", "slots": 4}}
+    lab.configure(instances=own, studies={"tune": calibration(instances=["x"])})
+    assert main(["replay", lab.solve()[0]["run"], "--output", "x.csv"]) == 2
+    assert "is the instance" in capsys.readouterr().err
+    assert Path("x.csv").read_text() == enrolments
