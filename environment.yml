@@ -19,7 +19,6 @@ dependencies:
   - pillow>=11.0
   - platformdirs>=4.3
   - pooch>=1.8
-  - psutil>=7.0
   - pydantic>=2.11
   - pyyaml>=6.0
   - scikit-learn>=1.7
