@@ -10,6 +10,7 @@ from examtt.errors import InputError
 from examtt.instance import Instance, Timetable, exam_pairs
 
 PENALTY_BY_GAP = {1: 16, 2: 8, 3: 4, 4: 2, 5: 1}
+_REACH = max(PENALTY_BY_GAP)
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Score:
 def check(instance: Instance, timetable: ArrayLike) -> Score:
     """The score of a timetable: a slot, from 0, for each exam."""
     slot = _valid(instance, timetable)
-    pairs = np.zeros(instance.slots + 5, np.int64)
+    pairs = np.zeros(instance.slots + _REACH, np.int64)
     for first, second in exam_pairs(instance):
         pairs += np.bincount(np.abs(slot[first] - slot[second]).ravel(), minlength=len(pairs))
     penalty = sum(int(pairs[gap]) * each for gap, each in PENALTY_BY_GAP.items())
@@ -33,11 +34,11 @@ def check(instance: Instance, timetable: ArrayLike) -> Score:
 
 def students_by_closest_gap(instance: Instance, timetable: Timetable) -> list[int]:
     """For each gap from 0 to 5 slots, the students whose two closest exams are that far apart."""
-    students = np.zeros(instance.slots + 5, np.int64)
+    students = np.zeros(instance.slots + _REACH, np.int64)
     for first, second in exam_pairs(instance):
         closest = np.abs(timetable[first] - timetable[second]).min(axis=1)
         students += np.bincount(closest, minlength=len(students))
-    return students[:6].tolist()
+    return students[: _REACH + 1].tolist()
 
 
 def clashing_exams(instance: Instance, timetable: Timetable) -> Counter[tuple[int, int]]:

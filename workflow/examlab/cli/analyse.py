@@ -27,12 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Analyse, write the outputs, and print both choices."""
-    from examlab.findings.calibration.factor_section import (
-        CALIBRATION_TABLES,
-        CONFIRM_BY_HAND,
-        render_table,
-        terminal_lines,
-    )
+    from examlab.findings.calibration.factor_section import CALIBRATION_TABLES, terminal_lines
+    from examlab.findings.calibration.own_page import CONFIRM_BY_HAND, write_outputs
     from examlab.findings.calibration.own_table import analyse
 
     if arguments.table.resolve() in (
@@ -50,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         encoding=arguments.encoding,
         decimal=arguments.decimal,
     )
-    render_table(calibration, arguments.table.name, arguments.output)
+    write_outputs(calibration, arguments.table.name, arguments.output)
     for warning in calibration.warnings:
         print(f"Note: {warning}", file=sys.stderr)
     if arguments.json:

@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from examlab.tuner.confirmation import Gain
     from examlab.tuner.search import Search
 
-__all__ = ["Trial", "Tuner"]
-
 
 class Tuner:
     """It keeps no state: every answer follows from the arguments and the history.

@@ -10,11 +10,8 @@ from examlab.findings.calibration import factor_tables as tables
 from examlab.findings.calibration.choice import Calibration
 from examlab.findings.calibration.effect_figure import EFFECTS_CAPTION, effects_figure
 from examlab.findings.drawing.evidence import f_text
-from examlab.findings.drawing.figure_files import write_figure
-from examlab.findings.drawing.page import Block, Folded, Heading, Notes, Picture, Points, write_page
+from examlab.findings.drawing.page import Block, Folded, Heading, Picture, Points
 from examlab.findings.drawing.table import Table
-from examlab.findings.drawing.table_files import write_table
-from examtt.files import write_atomically
 
 CALIBRATION_TABLES = {
     "effects": effect_tables.effects_table,
@@ -26,26 +23,6 @@ CALIBRATION_TABLES = {
     "steps": tables.steps_table,
     "importance": tables.importance_table,
 }
-CONFIRM_BY_HAND = "Confirm these settings with fresh runs, on problems that had no part in this."
-
-
-def render_table(calibration: Calibration, title: str, output: Path) -> None:
-    """Write the tables, figures, page and analysis.json of a table of the user's own."""
-    write_atomically(output / "analysis.json", calibration.model_dump_json(indent=1) + "\n")
-    named = calibration_tables(calibration)
-    for name, table in named.items():
-        write_table(table, output / name)
-    for name, figure in calibration_figures(calibration).items():
-        write_figure(figure, output / name, synthetic=False)
-    blocks: list[Block] = [
-        Heading("Recommended levels"),
-        effect_tables.recommended_table(calibration),
-        advice_points(calibration, CONFIRM_BY_HAND),
-        Notes(calibration.warnings),
-        Heading("Results"),
-        *calibration_blocks(named, output),
-    ]
-    write_page(output / "index.html", f"{calibration.response} in {title}", blocks)
 
 
 def advice_points(calibration: Calibration, confirm: str, saved: str = "") -> Points:

@@ -19,7 +19,7 @@ class Cell:
         """A number, or n/a. One with a mark is no plain value, and is never the best."""
         if value is None:
             return cls("n/a")
-        return cls(f"{value:.{digits}f}{mark}", None if mark else value)
+        return cls(f"{value:z.{digits}f}{mark}", None if mark else value)
 
 
 Row = Sequence[Cell | str]

@@ -55,13 +55,9 @@ def _tables(study: Study[Any]) -> dict[str, Table]:
 def _mishaps(study: Study) -> Block:
     if not (mishaps := study.findings.mishaps):
         return "No run failed or ended with clashes."
-    listed: list[Block] = [
-        Code(
-            f"{each.run}: {each.setting} on {each.instance}\n{each.command}\n{each.what}".replace(
-                "\n\n", "\n", 1
-            )
-        )
-        for each in mishaps[:_MISHAPS_LISTED]
-    ]
+    listed: list[Block] = []
+    for each in mishaps[:_MISHAPS_LISTED]:
+        lines = f"{each.run}: {each.setting} on {each.instance}", each.command, each.what
+        listed.append(Code("\n".join(filter(None, lines))))
     rest = ["The rest are in runs.csv."] * (len(mishaps) > len(listed))
     return Folded(f"Failed or clashing runs: {len(mishaps):,}", [*listed, *rest])

@@ -54,7 +54,7 @@ def _effects(result: Tuned, explanation: Explanation) -> Figure:
         if name in result.chosen:
             panel.plot(_places(axis, [result.chosen[name]]), [0], "D", color=_CHOSEN, markersize=5)
         _label(panel, axis, result.labels[name])
-    figure.supylabel("Loss (points of RPD)", fontsize=9)
+    figure.supylabel("Loss (RPD points)", fontsize=9)
     return figure
 
 
@@ -87,7 +87,7 @@ def _ablation(result: Tuned, explanation: Explanation) -> Figure:
     panel.hlines(rows, before + low, before + high, color="#222222", linewidth=1)
     labels = [wrapped(f"{result.labels[c.factor]}: {c.old} to {c.new}", 48) for c in changes]
     panel.set_yticks(rows, labels)
-    panel.set(ylim=(len(changes) - 0.5, -0.5), xlabel="Gain over the defaults (points of RPD)")
+    panel.set(ylim=(len(changes) - 0.5, -0.5), xlabel="Gain over the defaults (RPD points)")
     panel.grid(axis="x")
     return figure
 

@@ -32,18 +32,18 @@ def verdict(result: Tuned) -> str:
         return "No gain over the defaults was shown: too few fresh runs compare the two."
     if gain.high < 0:
         return (
-            f"Keep the defaults. The chosen settings did worse, by {points(-gain.estimate)} points "
-            f"of RPD (95% interval: {points(-gain.high)} to {points(-gain.low)})."
+            f"Keep the defaults. The chosen settings did worse, by {points(-gain.estimate)} RPD "
+            f"points (95% interval: {points(-gain.high)} to {points(-gain.low)})."
         )
     interval = f"95% interval: {points(gain.low)} to {points(gain.high)}"
     if gain.low > 0:
         return (
-            f"Use the chosen settings. They beat the defaults by {points(gain.estimate)} points of "
-            f"RPD ({interval})."
+            f"Use the chosen settings. They beat the defaults by {points(gain.estimate)} RPD "
+            f"points ({interval})."
         )
     return (
-        f"No gain over the defaults was shown. The measured gain, {points(gain.estimate)} points "
-        f"of RPD, may be chance ({interval})."
+        f"No gain over the defaults was shown. The measured gain, {points(gain.estimate)} RPD "
+        f"points, may be chance ({interval})."
     )
 
 
@@ -55,7 +55,7 @@ def basis(result: Tuned) -> str:
     text = (
         f"This was measured on {counted(sum(side.runs for side in ours), 'fresh run')} of the "
         f"chosen settings and {sum(side.runs for side in theirs):,} of the defaults, which had no "
-        "part in choosing. A point of RPD is one percent of the best known penalty."
+        "part in choosing. An RPD point is one percent of the best known penalty."
     )
     failed = [sum(side.failed for side in sides) for sides in (ours, theirs)]
     if any(failed):
