@@ -1,5 +1,6 @@
 import doctest
 import math
+import pickle
 import random
 from pathlib import Path
 
@@ -147,6 +148,19 @@ def test_a_finished_search_goes_on_with_more_runs_but_not_with_other_factors():
     assert second.runs["seed"].nunique() == 24
     with pytest.raises(InputError, match="only the objective and the number of runs"):
         tune(bowl, X, [0], 24, resume=first)
+
+
+def test_each_round_gives_a_result_that_survives_the_process():
+    seen = []
+    whole = tune(bowl, FACTORS, [0], 30, DEFAULTS, on_round=seen.append)
+    sizes = whole.runs.groupby("round").size()
+    assert [len(each.runs) for each in seen] == sizes.cumsum().tolist()
+    assert [each.gain for each in seen] == [None] * (len(seen) - 1) + [whole.gain]
+
+    calls, saved = [], pickle.loads(pickle.dumps(seen[1]))
+    again = tune(lambda *a: calls.append(a) or bowl(*a), FACTORS, [0], 30, DEFAULTS, resume=saved)
+    assert again.runs.equals(whole.runs)
+    assert len(calls) == 30 - len(saved.runs)
 
 
 def test_nothing_but_failures_is_an_error_that_holds_the_runs():

@@ -32,10 +32,14 @@ class Progress:
     rounds: list[list[Run]] = field(default_factory=list, repr=False)
     pending: list[Trial] = field(default_factory=list, repr=False)
 
+    def copy(self) -> "Progress":
+        """One that further runs leave as it is."""
+        return Progress(self.study, [list(each) for each in self.rounds], list(self.pending))
+
 
 @dataclass(frozen=True, eq=False)
 class Tuning:
-    """What ``tune`` found. ``gain`` is None without defaults."""
+    """What ``tune`` found. ``gain`` is None without defaults, or before the last round."""
 
     chosen: Settings
     gain: Gain | None
@@ -70,15 +74,19 @@ def tune(
     forbid: Sequence[Mapping[str, Any]] = (),
     holdout: Iterable[Any] = (),
     resume: Tuning | Stopped | None = None,
+    on_round: Callable[[Tuning], object] | None = None,
 ) -> Tuning:
     """Search ``factors`` for the settings with the best mean of ``objective`` over ``instances``.
 
     ``objective(settings, instance, seed)`` returns a number, or None for a failed run. It is
     called ``runs`` times. With ``defaults``, the last calls compare the choice with those, on
     ``holdout`` if given. ``resume`` takes an earlier result or error, and repeats none of its runs.
+    ``on_round`` is given the result so far after each round, to show or to save.
     """
     if not callable(objective):
         raise InputError(f"The objective must be a function, not {objective!r}.")
+    if on_round is not None and not callable(on_round):
+        raise InputError(f"on_round must be a function, not {on_round!r}.")
     space = Space.parse(factors, forbid)
     if taken := [name for name in space.names if name in COLUMNS]:
         raise InputError(f"A factor cannot be called {taken[0]!r}: the runs have such a column.")
@@ -116,15 +124,24 @@ def tune(
         columns = [*COLUMNS[:3], *space.names, *COLUMNS[3:]]
         return pd.DataFrame(rows, columns=columns).astype({"value": float})
 
+    def any_succeeded() -> bool:
+        return any(v is not None for each in rounds for t, v in each if t.role != "defaults")
+
+    def so_far() -> Tuning:
+        gain = None if tuner.schedule(list(map(len, rounds))) else tuner.gain(rounds)
+        return Tuning(tuner.chosen(rounds), gain, table(), progress.copy())
+
     try:
         while pending or _next_round(tuner, progress):
             trial = pending[0]
             call = dict(trial.settings), objects[trial.instance], seed_of(sum(map(len, rounds)))
             rounds[-1].append((trial, _result(objective, *call)))
             del pending[0]
-        if all(value is None for each in rounds for t, value in each if t.role != "defaults"):
+            if on_round and not pending and any_succeeded():
+                on_round(so_far())
+        if not any_succeeded():
             raise ObjectiveError("Every run failed, so there is nothing to choose from.")
-        return Tuning(tuner.chosen(rounds), tuner.gain(rounds), table(), progress)
+        return so_far()
     except (ObjectiveError, KeyboardInterrupt) as cause:
         if pending and rounds[-1] and rounds[-1][-1][0] is pending[0]:  # between the two lines
             del pending[0]
@@ -200,5 +217,4 @@ def _taken_over(resume: Any, study: tuple[Any, ...]) -> Progress:
         raise InputError(f"resume must be a result or an error of tune, not {resume!r:.80}.")
     if resume.progress.study != study:
         raise InputError("To resume, only the objective and the number of runs may change.")
-    old = resume.progress
-    return Progress(study, [list(each) for each in old.rounds], list(old.pending))
+    return resume.progress.copy()
