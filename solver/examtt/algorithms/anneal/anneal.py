@@ -19,7 +19,12 @@ _MAX_COOLINGS = 12  # in a run
 _MOST_WORK = 1e18  # that a count of 64 bits can hold
 
 # Coolings of one style keep ending on the same order of the heavy exams, good or bad.
-_VARIATIONS = (1.0, 1.0), (3.0, 2.0), (1.5, 0.7), (0.7, 1.5)  # factors of admission, clash price
+_VARIATIONS = (
+    Style(),
+    Style(start_temperature=1.6, clash_price=2.0, admission=2.0),
+    Style(start_temperature=1.6, clash_price=0.7, admission=0.65),
+    Style(clash_price=1.5, admission=0.45),
+)
 
 
 def anneal(run: Run, parameters: AnnealParameters) -> None:
@@ -90,9 +95,12 @@ class AnnealingSearch:
 
 
 def _style(parameters: AnnealParameters, number: int) -> Style:
-    admission, price = _VARIATIONS[number % len(_VARIATIONS)]
-    temperatures = parameters.start_temperature, parameters.end_temperature
-    return Style(*temperatures, parameters.clash_price * price, admission)
+    style = _VARIATIONS[number % len(_VARIATIONS)]
+    return style._replace(
+        start_temperature=style.start_temperature * parameters.start_temperature,
+        end_temperature=style.end_temperature * parameters.end_temperature,
+        clash_price=style.clash_price * parameters.clash_price,
+    )
 
 
 def _offer(run: Run, cooling: Cooling) -> None:

@@ -17,20 +17,20 @@ from examtt.kernels.rng import Rng
 _REPAIR_ENDS = 0.4  # the progress at which the search for a clash-free timetable is given up
 _REDUCE_ENDS = 0.9  # and that for one with fewer clashes
 _PILOT_SHARE = 0.03  # of the cooling
-_SOFT_SHARE = 0.92  # of what the pilot leaves
+_SOFT_SHARE = 0.95  # of what the pilot leaves
 _FEWEST_SWEEPS = 150  # with fewer, the soft phase could not drive its clashes out again
 
-_START = 0.8  # the first temperature, as a multiple of the leading exams' heaviness
+_START = 0.46  # the first temperature, as a multiple of the leading exams' heaviness
 _HOTTEST = 30.0  # the most that it can be, as a multiple of the pilot's penalty per exam
 _LEAST_START = 1.0  # and the least
-_END = 0.045  # the soft phase's last temperature, as a multiple of the pilot's penalty per exam
+_END = 0.027  # the soft phase's last temperature, as a multiple of the pilot's penalty per exam
 _LEAST_END = 0.3  # the least that it can be
 
-_ADMISSION = 1.6  # an exam takes part below this multiple of its heaviness
-_TIGHT = 7.0  # free slots per exam, below which an instance is tight, and admits exams earlier
+_ADMISSION = 2.4  # an exam takes part below this multiple of its heaviness
+_TIGHT = 8.0  # free slots per exam, below which an instance is tight, and admits exams earlier
 _TIGHT_PRICE = 0.4  # the power of its tightness by which clashes are dearer
 
-_POPULATION = 10.0  # replicas in a cooling of _USUAL_SWEEPS
+_POPULATION = 13.6  # replicas in a cooling of _USUAL_SWEEPS
 _USUAL_SWEEPS = 30_000  # a few seconds' worth on a large Toronto instance
 _POPULATION_POWER = 0.4  # the power of the sweeps with which the population grows
 _MAX_POPULATION = 200  # replicas
@@ -120,7 +120,7 @@ class Cooling:
             case _Phase.PILOT:
                 annealer.sweep(schedule.hard(self._melting_point(), within), due)
             case _Phase.SOFT:
-                self._population.advance(self._soft, within, due)
+                self._population.advance(self._soft, schedule.paced(within), due)
             case _Phase.POLISH:
                 annealer.sweep(self._soft.polishing(within), due)
         return annealer.moves - moves

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from examtt.algorithms.anneal.schedule import SoftSchedule, between
+from examtt.algorithms.anneal.schedule import FROZEN, SoftSchedule, between
 from examtt.instance import Timetable
 from examtt.kernels.annealing.annealer import Annealer
 from examtt.kernels.sat import UNASSIGNED
 
 _ROUNDS = 60  # in a cooling
-_CULLED = 0.08  # the share of the replicas that each round replaces
-_SHRINKS_FROM = 0.6  # once cold, the replicas are of one family, and few do as well as many
+_CULLED = 0.115  # the share of the replicas that each round replaces
+_NARROWING = 1.7  # the factor by which the population has shrunk when it is frozen
 _SHORTEST_TURN = 6  # as a multiple of the work of loading a replica
 
 _ROUND = np.dtype(
@@ -84,8 +84,8 @@ class Population:
     def _select(self, progress: float) -> None:
         now = self._round
         order = np.argsort(self._energies[: now["size"]], kind="stable")
-        cold = max(0.0, (progress - _SHRINKS_FROM) / (1 - _SHRINKS_FROM))
-        size = round(between(self._most, 1, cold))
+        most = max(self._most / _NARROWING ** min(progress / FROZEN, 1), 1)
+        size = round(between(most, 1, max(progress - FROZEN, 0) / (1 - FROZEN)))
         culls, now["culls"] = divmod(float(now["culls"]) + _CULLED * size, 1)
         survivors = np.append(order[: size - int(culls)], order[: int(culls)])
         self._replicas[:size] = self._replicas[survivors]

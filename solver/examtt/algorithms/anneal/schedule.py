@@ -16,6 +16,9 @@ _COLDEST = 0.12  # even the least rise of the penalty is hardly ever accepted
 _RARELY = 16  # Kempe sweeps for each that tries the chains with cycles, once those seldom move
 _CORE_MOVES = 0.15  # they do move above this multiple of the mean heaviness
 
+FROZEN = 0.6  # from this progress on the heavy exams stay put, and the replicas are of one family
+_FROZEN_SHARE = 0.17  # of the soft phase's time, for that part of it
+
 _SWAPS = 0.3  # the work for swaps, as a multiple of that for the heat bath
 _SETTLED = 0.3  # swaps are for exams that no more than this share of draws moves
 _CHAINS = 0.35  # the work for Kempe chains, where an exam has one neighbour in each slot
@@ -25,31 +28,44 @@ _HARD_CHAINS = 0.5  # the work for Kempe chains while clashes are forbidden
 _BLIND_CHAINS = 0.1  # and while only clashes count
 
 _FULL_WARMTH = 2.0  # an exam is as warm as the schedule if its heaviness is this multiple of it
-_WARMTH_POWER = 0.5  # a lighter one is colder, by this power of its shortfall
+_WARMTH_POWER = 0.335  # a lighter one is colder, by this power of its shortfall
 _LIGHTEST = 0.1  # the greatest shortfall that counts
 
 _FLOOR = 0.03  # of the mean heaviness: a part of each edge's first clash weight
-_PER_STUDENT = 3.0  # another part, for each student
+_PER_STUDENT = 2.0  # another part, for each student
 _FIRST_PRICE = 0.7  # of a unit of clash weight, when the soft phase begins
 _LAST_PRICE = 2.5  # and when it ends
 _CLOSING = 0.8  # from this progress on all exams take part, and clashes are driven out
 _SURGE = 10.0  # the factor by which the price rises further meanwhile
 _REPAIRS = 10  # and the sweeps over clashing exams that follow each sweep over all
 
-_GROWTH = 6.0  # the share by which a clash's weight would grow, in a cooling of one sweep
+_GROWTH = 5.0  # the share by which a clash's weight would grow, in a cooling of one sweep
 _GROWTH_POWER = 0.7  # it falls with this power of the sweeps
 _GROWTH_RISE = 10.0  # the factor by which it rises over the soft phase
 _FASTEST_GROWTH = 0.6  # the most that it can be
 _DEADLINE = 0.75  # the progress by which it has come to that
 _RUN_UP = 0.05  # before then, the progress in which it rises by a factor of e
 
-REPAIRING = Heat(1 / 16, 1.0, blind=True, increment=1.0, chains=_BLIND_CHAINS, core_period=_RARELY)
+REPAIRING = Heat(
+    temperature=1 / 16,
+    clash_price=1.0,
+    blind=True,
+    increment=1.0,
+    repairs=20,  # a sweep over all exams mostly moves those that clash with none
+    chains=_BLIND_CHAINS,
+    core_period=_RARELY,
+)
 """Seeks any clash-free timetable, given clash weights that start at 1."""
 
 
 def between(first: float, last: float, progress: float) -> float:
     """The point so far along a geometric progression."""
     return float(first * (last / first) ** progress)
+
+
+def paced(share: float) -> float:
+    """The progress of the soft phase after a share of its time."""
+    return float(np.interp(share, (0, 1 - _FROZEN_SHARE, 1), (0, FROZEN, 1)))
 
 
 def reducing(annealer: Annealer, progress: float) -> Heat:

@@ -3,6 +3,7 @@
 A generation is a fixed sum of these, so a change to one is a change to the search.
 """
 
+CHAIN_STEP = 100  # starting one slot's share of a Kempe sweep
 SLOT_PAIR = 100  # taking up two slots for a Kempe sweep
 PAIR_MEMBER = 6  # looking at an exam in one of them
 PLUCK = 22  # plucking a leaf

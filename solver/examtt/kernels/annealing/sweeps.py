@@ -1,6 +1,7 @@
 """The entry points of annealing: loading a timetable, and working on it."""
 
 from examtt.instance import Timetable
+from examtt.kernels.annealing import cycles
 from examtt.kernels.annealing.chains import Chains, swap_chains
 from examtt.kernels.annealing.heat import Heat, Noise
 from examtt.kernels.annealing.heat_bath import bathe, draw_slot, weigh_clashes
@@ -69,7 +70,7 @@ def sweep(
             core = cycle % heat.core_period == 0
             swap_chains(ledger, chains, noise, rng, temperature, step, core)
             totals[CHAIN_STEP] += 1
-            totals[WORK] += 100
+            totals[WORK] += cycles.CHAIN_STEP
             totals[CHAIN_CREDIT] -= totals[WORK] - before
         elif totals[SWAP_CREDIT] > 0:
             swap_neighbours(ledger, noise, rng, heat)

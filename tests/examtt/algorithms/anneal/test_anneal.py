@@ -10,6 +10,7 @@ from examtt.algorithms.anneal.anneal import AnnealingSearch
 from examtt.algorithms.operators import Operators
 from examtt.algorithms.registry import ALGORITHMS
 from examtt.budget import Budget, Clock
+from examtt.formats.instances import read_instance
 from examtt.instance import Instance
 from examtt.kernels.graph import conflict_graph
 from examtt.run import Observer, Run
@@ -51,6 +52,11 @@ def test_clashes_that_saturation_leaves_are_repaired(seed):
     constructed = Operators(new_run(instance), "sat-min").construct()[0]
     assert slow.recount(instance, constructed)[0] > 0
     assert anneal(instance, 20).score[0] == 0
+
+
+def test_a_large_instance_with_few_slots_is_repaired_quickly(shared_data):
+    instance = read_instance(shared_data / "toronto/pur-s-93.stu", slots=34)
+    assert [anneal(instance, 150, seed).score[0] for seed in range(2)] == [0, 0]
 
 
 def test_a_penalty_of_nothing_ends_the_search():
