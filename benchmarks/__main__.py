@@ -28,7 +28,6 @@ PARTS = {
     "curve": quality.curve,
     "anneal": quality.anneal,
     "interruption": interruption.halfway,
-    "workers": quality.workers,
     "hybrids": quality.hybrids,
     "peer": peer.race,
     "startup": startup.warm,
@@ -46,6 +45,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     parser.add_argument("--seconds", type=float, default=60, help="of a long run")
     parser.add_argument("--runs", type=int, default=1, help="of each long run, on further seeds")
+    parser.add_argument("--workers", type=int, default=1, help="of each long run")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--toronto", nargs="*", default=TORONTO, help="the instances of long runs")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="for timetables below a record")

@@ -2,9 +2,10 @@
 
 import statistics
 from argparse import Namespace
+from collections.abc import Collection
 
 from benchmarks.common import SAMPLE, Rows, gap, mean_and_error, seeds, toronto
-from examtt import read_instance, solve, write_timetable
+from examtt import Result, read_instance, solve, write_timetable
 
 
 def curve(options: Namespace) -> Rows:
@@ -25,7 +26,8 @@ def anneal(options: Namespace) -> Rows:
         table = []
         for instance in instances:
             runs = {
-                seed: solve(instance, seconds=options.seconds, seed=seed) for seed in seeds(options)
+                seed: solve(instance, seconds=options.seconds, seed=seed, workers=options.workers)
+                for seed in seeds(options)
             }
             table.append([gap(instance, result) for result in runs.values()])
             yield {
@@ -34,6 +36,7 @@ def anneal(options: Namespace) -> Rows:
                 "its gap": f"{min(table[-1]):.2f}",
                 "mean gap": f"{statistics.mean(table[-1]):.2f}",
                 "worst gap": f"{max(table[-1]):.2f}",
+                "generations/s": _speed(runs.values()),
             }
             for seed, result in runs.items():
                 if options.keep and gap(instance, result) < 0:
@@ -44,20 +47,9 @@ def anneal(options: Namespace) -> Rows:
             yield {"instance": f"{group} mean", "mean gap": mean_and_error(table)}
 
 
-def workers(options: Namespace) -> Rows:
-    """the mean gap of one worker with --seconds, and of two with half as many each"""
-    variants = {"one worker": 1, "two, half the time": 2}
-    tables = {label: list[list[float]]() for label in variants}
-    for name in options.toronto:
-        instance = toronto(name)
-        for label, count in variants.items():
-            runs = (
-                solve(instance, seconds=options.seconds / count, seed=seed, workers=count)
-                for seed in seeds(options)
-            )
-            tables[label].append([gap(instance, result) for result in runs])
-        yield {"instance": name} | {key: mean_and_error(each[-1:]) for key, each in tables.items()}
-    yield {"instance": "mean"} | {label: mean_and_error(each) for label, each in tables.items()}
+def _speed(results: Collection[Result]) -> str:
+    """What a CPU second bought. On a shared machine it varies, and the gaps with it."""
+    return f"{sum(r.generations for r in results) / sum(r.cpu_seconds for r in results):.0f}"
 
 
 def hybrids(options: Namespace) -> Rows:
