@@ -34,8 +34,8 @@ PINNED = {
     "prihga": (1, 631, 42690),
     "prihga, SAT share": (1, 634, 40620),
     "multls": (1, 668, 4830),
-    "anneal": (2, 577, 2151338),
-    "parhga, annealed": (2, 564, 20592990),
+    "anneal": (2, 564, 1921047),
+    "parhga, annealed": (2, 564, 19449241),
 }
 
 

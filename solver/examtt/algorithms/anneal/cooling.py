@@ -30,6 +30,12 @@ _ADMISSION = 2.4  # an exam takes part below this multiple of its heaviness
 _TIGHT = 8.0  # free slots per exam, below which an instance is tight, and admits exams earlier
 _TIGHT_PRICE = 0.4  # the power of its tightness by which clashes are dearer
 
+# A hasty cooling spends more of its work on the heavy exams alone, whose sweeps are cheap.
+_LEISURE = 40_000  # sweeps; a cooling's haste is the factor by which it has fewer
+_MOST_HASTE = 8.0  # that counts
+_HASTY_START = 0.35  # the power of its haste by which it starts hotter
+_HASTY_ADMISSION = 0.2  # and that by which it admits exams later
+
 _POPULATION = 13.6  # replicas in a cooling of _USUAL_SWEEPS
 _USUAL_SWEEPS = 30_000  # a few seconds' worth on a large Toronto instance
 _POPULATION_POWER = 0.4  # the power of the sweeps with which the population grows
@@ -70,6 +76,7 @@ class Cooling:
 
     def __init__(self, graph: Graph, rng: Rng, work: float, population: float) -> None:
         self._graph, self._sweeps = graph, sweeps_in(graph, work)
+        self._haste = min(max(_LEISURE / self._sweeps, 1.0), _MOST_HASTE)
         self._annealer = Annealer(graph, rng, weigh_exams(graph, work))
         size = population * _POPULATION * (self._sweeps / _USUAL_SWEEPS) ** _POPULATION_POWER
         self._population = Population(self._annealer, min(max(int(size), 1), _MAX_POPULATION), work)
@@ -169,11 +176,12 @@ class Cooling:
             first_temperature=max(min(self._melting_point(), enough), last),
             last_temperature=last,
             price=style.clash_price * tightness**_TIGHT_PRICE,
-            admission=style.admission * _ADMISSION * tightness,
+            admission=style.admission * _ADMISSION * tightness / self._haste**_HASTY_ADMISSION,
             sweeps=self._sweeps,
         )
         return schedule.SoftSchedule(self._annealer.ranking, course)
 
     def _melting_point(self) -> float:
         """Hot enough to move the exams that give the slots their order."""
-        return max(self._style.start_temperature * _START * leading(self._annealer), _LEAST_START)
+        factor = self._style.start_temperature * _START * self._haste**_HASTY_START
+        return max(factor * leading(self._annealer), _LEAST_START)

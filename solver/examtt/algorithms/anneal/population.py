@@ -10,7 +10,7 @@ from examtt.instance import Timetable
 from examtt.kernels.annealing.annealer import Annealer
 from examtt.kernels.sat import UNASSIGNED
 
-_ROUNDS = 60  # in a cooling
+_ROUNDS = 45  # in a cooling
 _CULLED = 0.115  # the share of the replicas that each round replaces
 _NARROWING = 1.7  # the factor by which the population has shrunk when it is frozen
 _SHORTEST_TURN = 6  # as a multiple of the work of loading a replica
