@@ -2,7 +2,7 @@
 algorithm: parhga
 parameters:
   local_search: vdls+hhls
-  population: 50
+  population: 20
   heuristic_percent: 100
   heuristic: sat-min
   sat_percent: 25

@@ -2,10 +2,10 @@
 algorithm: parhga
 parameters:
   local_search: vdls+hhls
-  sat_percent: 50
+  population: 20
+  heuristic: sat-min
+  sat_percent: 75
   heuristic_percent: 50
-  population: 50
-  heuristic: sat-dist
   hhls_iterations: 25000
   hhls_stall: 5000
   anneal_generations: 10

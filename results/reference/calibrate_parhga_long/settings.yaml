@@ -1,0 +1,13 @@
+# Chosen by calibrate_parhga_long of the preset reference.
+algorithm: parhga
+parameters:
+  local_search: vdls+hhls
+  sat_percent: 50
+  heuristic_percent: 50
+  population: 50
+  heuristic: sat-dist
+  hhls_iterations: 25000
+  hhls_stall: 5000
+  anneal_generations: 10
+  anneal_temperature: 0.6
+  initial_search: vdls
