@@ -1,7 +1,7 @@
 # Chosen by calibrate_anneal of the preset reference.
 algorithm: anneal
 parameters:
-  start_temperature: 1.0
-  end_temperature: 1.0
+  start_temperature: 2.0
   clash_price: 1.0
+  end_temperature: 0.5
   population: 1.0
