@@ -5,7 +5,6 @@ import os
 import statistics
 import subprocess
 import sys
-import time
 from argparse import Namespace
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -68,15 +67,12 @@ def measured(
     *arguments: object, cwd: Path | None = None, environment: Mapping[str, str] | None = None
 ) -> Usage:
     """Run ``python -m ARGUMENTS``."""
-    command, start = [sys.executable, "-m", *map(str, arguments)], time.monotonic()
-    variables = {**os.environ, **(environment or {})}
-    with subprocess.Popen(
-        command, cwd=cwd, env=variables, stdout=subprocess.PIPE, text=True
-    ) as process:
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command, output)
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    return Usage(output, time.monotonic() - start, usage.ru_utime + usage.ru_stime, peak)
+    launcher = sys.executable, "-I", Path(__file__).with_name("launch.py")
+    printed = subprocess.check_output(
+        [*launcher, sys.executable, "-m", *map(str, arguments)],
+        cwd=cwd,
+        env={**os.environ, **(environment or {})},
+        text=True,
+    )
+    output, _, figures = printed.rpartition("\n")
+    return Usage(output, *map(float, figures.split()))
