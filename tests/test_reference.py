@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+import zlib
 from pathlib import Path
 
 import pytest
@@ -112,7 +113,7 @@ def test_what_is_committed_is_small_and_holds_no_instance():
     if listing.returncode:
         pytest.skip("this is no git checkout")
     files = [ROOT / name for name in listing.stdout.splitlines()]
-    assert 0 < sum(path.stat().st_size for path in files) < 6_000_000
+    assert 0 < sum(len(zlib.compress(path.read_bytes())) for path in files) < 5_000_000  # as in git
     kinds = {".csv", ".html", ".json", ".md", ".pdf", ".png", ".sol", ".tex", ".txt", ".yaml"}
     assert {path.suffix for path in files} == kinds
 
