@@ -12,7 +12,7 @@ PROGRAM = """
 import json, os, sys, time
 instance, output, mode = sys.argv[1:]
 exams = [line.split()[0] for line in open(instance[:-3] + "crs")]
-print("<b>said", mode)
+print("<b>said", mode, flush=True)
 if mode == "crash": sys.exit(3)
 if mode == "die": os.kill(os.getpid(), 9)
 if mode == "once" and not os.path.exists("b"): open("b", "w"); os.kill(os.getpid(), 9)
