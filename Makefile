@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo redraw test lint test-wheel test-slurm benchmark
+.PHONY: install demo redraw test lint compile test-wheel test-slurm benchmark
 
 install: $(READY)
 
@@ -27,8 +27,11 @@ lint: $(READY)
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
 
-test: lint
+compile: $(READY)
 	$(BIN)/examlab step compile
+
+test: $(READY)
+	$(MAKE) --no-print-directory --jobs 2 lint compile
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 test-wheel: $(READY)
